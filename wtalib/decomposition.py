@@ -75,6 +75,10 @@ class RankKernel:
         self.leaves, self.initial = words @ read, np.eye(1, d, d - 1)[0]
         self.left, self.right = slice(0, rank), slice(rank, 2 * rank)
 
+    @property
+    def gain(self) -> float:
+        return float(np.abs(self.mix).sum(axis=0).max())
+
     def up(self, left: Array, right: Array) -> Array:
         z = np.einsum("bskr,bskr->bsr", left, right)  # summed over the splits k
         return np.reshape(z.reshape(-1, z.shape[2]) @ self.mix, (*z.shape[:2], -1))

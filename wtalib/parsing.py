@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -79,6 +79,89 @@ def best_trees(scores: Array, sentences: Sequence[Sequence[str]]) -> list[Tree]:
     return trees
 
 
+class Kernel(Protocol):
+    """A model's arithmetic on a batch of sentences, in d coordinates of its choice.
+
+    `up` and `down` get the children of all spans of one width, indexed
+    [sentence, start, split, coordinate], and must not write to them. A kernel may
+    also have a `gain`, at least the largest sum of |T[i, j, k]| over j and k in its
+    own coordinates. Without one it is always run with exponents, which is slower.
+    """
+
+    leaves: Array  # (sentences, words, d): the words' inside vectors
+    initial: Array  # (d,) or (sentences, d): the whole sentence's outside vector
+    left: slice  # the coordinates that are read of a left child
+    right: slice  # and of a right child
+    scratch: int  # about how many floats of working memory each word takes
+
+    def up(self, left: Array, right: Array) -> Array:
+        """T(I, left, right) summed over the splits: (sentences, starts, d)."""
+
+    def down(self, outside: Array, left: Array, right: Array) -> tuple[Array, Array]:
+        """New arrays T(outside, I, right) and T(outside, left, I), split by split."""
+
+
+def thin_product(X: Array, M: Array) -> Array:
+    """X @ M. For a small M, a dozen rows at a time: BLAS then copies neither."""
+    if M.size > 80_000 or len(X) < 16:
+        return X @ M
+    dozens, product = len(X) // 12, np.empty((len(X), M.shape[1]))
+    k, (n, m) = 12 * dozens, M.shape
+    np.matmul(X[:k].reshape(dozens, 12, n), M, out=product[:k].reshape(dozens, 12, m))
+    np.matmul(X[k:], M, out=product[k:])
+    return product
+
+
+class DenseKernel:
+    """Sum the outer products over the splits, then apply T once to each span."""
+
+    left = right = slice(None)
+
+    def __init__(self, A: WTA, words: Array) -> None:
+        self.leaves, self.initial, self.scratch = words, A.initial, A.n_states**2
+        self.T = A.transitions.reshape(A.n_states, A.n_states**2)
+
+    @property
+    def gain(self) -> float:  # by Cauchy-Schwarz, which needs no copy of T
+        return len(self.T) * math.sqrt(np.vecdot(self.T, self.T).max(initial=0))
+
+    def up(self, left: Array, right: Array) -> Array:
+        pairs = left.mT @ right
+        sentences, starts, n, _ = pairs.shape
+        values = thin_product(pairs.reshape(sentences * starts, n * n), self.T.T)
+        return values.reshape(sentences, starts, n)
+
+    def down(self, outside: Array, left: Array, right: Array) -> tuple[Array, Array]:
+        sentences, starts, n = outside.shape
+        pairs = thin_product(outside.reshape(sentences * starts, n), self.T)
+        pairs = pairs.reshape(sentences, starts, n, n)
+        return right @ pairs.mT, left @ pairs
+
+
+def float_inside(kernel: Kernel) -> Array:
+    """The inside vector of every span: [sentence, start, end, coordinate]."""
+    sentences, length, d = kernel.leaves.shape
+    chart, k = np.zeros((sentences, length + 1, length + 1, d)), np.arange(length)
+    chart[:, k, k + 1] = kernel.leaves
+    for width in range(2, length + 1):
+        parent, left, right = by_width(chart, width)
+        parent[:] = kernel.up(left[..., kernel.left], right[..., kernel.right])
+    return chart
+
+
+def float_outside(kernel: Kernel, inner: Array) -> Array:
+    """The outside vector of every span of two or more words."""
+    chart = np.zeros(inner.shape)
+    chart[:, 0, -1] = kernel.initial
+    for width in range(kernel.leaves.shape[1], 2, -1):
+        parent, to_left, to_right = by_width(chart, width)
+        _, left, right = by_width(inner, width)
+        u, v = kernel.down(parent, left[..., kernel.left], right[..., kernel.right])
+        to_left[..., kernel.left] += u
+        to_right[..., kernel.right] += v
+    return chart
+
+
 Exponents: TypeAlias = NDArray[np.intc]
 ZERO = -(2**28)  # the exponent of a zero vector, below that of any other
 
@@ -124,59 +207,6 @@ def log_weight(A: WTA, tree: Tree) -> tuple[float, float]:
         lambda u, v: scaled(A.combine(u[0], v[0]), u[1] + v[1]),
     )
     return signed_log(float(A.initial @ vector), exponent)
-
-
-class Kernel(Protocol):
-    """A model's arithmetic on a batch of sentences, in d coordinates of its choice.
-
-    `up` and `down` get the children of all spans of one width, indexed
-    [sentence, start, split, coordinate], and must not write to them.
-    """
-
-    leaves: Array  # (sentences, words, d): the words' inside vectors
-    initial: Array  # (d,) or (sentences, d): the whole sentence's outside vector
-    left: slice  # the coordinates that are read of a left child
-    right: slice  # and of a right child
-    scratch: int  # about how many floats of working memory each word takes
-
-    def up(self, left: Array, right: Array) -> Array:
-        """T(I, left, right) summed over the splits: (sentences, starts, d)."""
-
-    def down(self, outside: Array, left: Array, right: Array) -> tuple[Array, Array]:
-        """New arrays T(outside, I, right) and T(outside, left, I), split by split."""
-
-
-def thin_product(X: Array, M: Array) -> Array:
-    """X @ M. For a small M, a dozen rows at a time: BLAS then skips copying X."""
-    if M.size > 80_000:
-        return X @ M
-    dozens, product = len(X) // 12, np.empty((len(X), M.shape[1]))
-    k, (n, m) = 12 * dozens, M.shape
-    np.matmul(X[:k].reshape(dozens, 12, n), M, out=product[:k].reshape(dozens, 12, m))
-    product[k:] = X[k:] @ M
-    return product
-
-
-class DenseKernel:
-    """Sum the outer products over the splits, then apply T once to each span."""
-
-    left = right = slice(None)
-
-    def __init__(self, A: WTA, words: Array) -> None:
-        self.leaves, self.initial, self.scratch = words, A.initial, A.n_states**2
-        self.T = A.transitions.reshape(A.n_states, A.n_states**2)
-
-    def up(self, left: Array, right: Array) -> Array:
-        pairs = left.mT @ right
-        sentences, starts, n, _ = pairs.shape
-        values = thin_product(pairs.reshape(sentences * starts, n * n), self.T.T)
-        return values.reshape(sentences, starts, n)
-
-    def down(self, outside: Array, left: Array, right: Array) -> tuple[Array, Array]:
-        sentences, starts, n = outside.shape
-        pairs = outside.reshape(sentences * starts, n) @ self.T
-        pairs = pairs.reshape(sentences, starts, n, n)
-        return right @ pairs.mT, left @ pairs
 
 
 def empty_chart(sentences: int, length: int, d: int) -> Scaled:
@@ -238,8 +268,8 @@ def outside_pass(kernel: Kernel, inner: Scaled) -> Scaled:
     return chart
 
 
-def batch_marginals(kernel: Kernel) -> tuple[Array, NDArray[np.bool_]]:
-    """Marginals [sentence, start, end], and which sentences have a non-zero weight."""
+def scaled_marginals(kernel: Kernel) -> tuple[Array, NDArray[np.bool_]]:
+    """Marginals of the phrases, and which sentences have a non-zero weight."""
     inner = inside_pass(kernel)
     outer = outside_pass(kernel, inner)
     products = finite(np.vecdot(inner.values, outer.values))
@@ -248,9 +278,35 @@ def batch_marginals(kernel: Kernel) -> tuple[Array, NDArray[np.bool_]]:
     found = total != 0
     exponents = np.where(found, exponents - exponents[:, :1, -1:] - shift, ZERO)
     marginals = np.ldexp(products, exponents) / np.where(found, total, 1)
+    return marginals, found.ravel()
+
+
+def float_marginals(kernel: Kernel) -> "Array | None":
+    """Marginals of the phrases, or None unless plain floats provably suffice."""
+    length, gain = kernel.leaves.shape[1], getattr(kernel, "gain", math.inf)
+    w = np.abs(kernel.leaves).max(initial=1)
+    s = np.abs(kernel.initial).sum(axis=-1).max(initial=1)
+    least = np.exp(np.log(1e-250 * s) + length * np.log(4 * max(gain, 1) * w))
+    if length > 100 or not np.isfinite(least):
+        return None
+    inner = float_inside(kernel)
+    totals = np.vecdot(inner[:, 0, -1], kernel.initial)
+    if not np.all(np.abs(totals) > least):
+        return None
+    marginals = np.vecdot(inner, float_outside(kernel, inner)) / totals[:, None, None]
+    return marginals if np.isfinite(marginals).all() else None
+
+
+def batch_marginals(kernel: Kernel) -> tuple[Array, NDArray[np.bool_]]:
+    """Marginals [sentence, start, end], and which sentences have a non-zero weight."""
+    with np.errstate(all="ignore"):
+        marginals = float_marginals(kernel)
+    found = np.ones(len(kernel.leaves), dtype=np.bool_)
+    if marginals is None:
+        marginals, found = scaled_marginals(kernel)
     k = np.arange(kernel.leaves.shape[1])
     marginals[:, k, k + 1] = 1
-    return marginals, found.ravel()
+    return marginals, found
 
 
 class Layout:
@@ -276,6 +332,7 @@ class Layout:
         self.pairs, column = np.unique(pairs, return_inverse=True)
         shape = len(order), len(self.pairs)
         self.T = sparse.csr_array((weight[both], (self.i[both], column)), shape)
+        self.gain = np.bincount(parent, np.abs(weight)).max(initial=0)
 
 
 class SparseKernel:
@@ -284,7 +341,7 @@ class SparseKernel:
     def __init__(self, layout: Layout, words: Array) -> None:
         A, word, a, b = layout.A, layout.word, layout.a, layout.b
         (sentences, length, n), d = words.shape, len(layout.states)
-        self.layout = layout
+        self.layout, self.words = layout, words
         self.left, self.right = slice(a), slice(word, word + b)
         self.leaves = np.broadcast_to(np.eye(1, d, word), (sentences, length, d))
         self.initial = np.tile(np.append(A.initial, 0)[layout.states], (sentences, 1))
@@ -311,6 +368,10 @@ class SparseKernel:
         places = first.row * d + layout.i[first.col]
         bigrams = np.bincount(places, first.data * following, len(flat) * d)
         self.bigrams = bigrams.reshape(sentences, length, d)[:, :-1]
+
+    @property
+    def gain(self) -> float:  # up to two words are folded into a rule's weight
+        return float(self.layout.gain * np.abs(self.words).max(initial=1) ** 2)
 
     def apply(self, blocks: Any, vectors: Array, first: int) -> Array:
         """Multiply the vectors by the matrices of the words from `first` on."""
@@ -431,6 +492,14 @@ def span_marginals(A: WTA, words: Sequence[Token]) -> Chart:
     raise ValueError("the sentence has weight zero, so its spans have no marginals")
 
 
+@cache
+def blas() -> Any:
+    """A handle on BLAS's threads. Finding it takes as long as parsing a sentence."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
 def run_batches(
     work: Callable[[list[int]], None],
     batches: list[list[int]],
@@ -438,12 +507,10 @@ def run_batches(
     progress: Callable[[int], object] | None,
 ) -> None:
     """Do the batches one by one, or in several threads with one BLAS thread each."""
-    from threadpoolctl import threadpool_limits
-
     with ExitStack() as stack:
         results: Iterator[None] = map(work, batches)
         if threads > 1 and len(batches) > 1:
-            stack.enter_context(threadpool_limits(1, user_api="blas"))
+            stack.enter_context(blas().limit(limits=1))
             pool = ThreadPoolExecutor(threads)
             stack.callback(pool.shutdown, cancel_futures=True)
             results = pool.map(work, batches)
@@ -456,10 +523,25 @@ def run_batches(
 
 def blas_threads() -> int:
     """How many threads BLAS may use at present."""
-    from threadpoolctl import threadpool_info
+    return min((int(pool["num_threads"]) for pool in blas().info()), default=1)
 
-    pools = (pool for pool in threadpool_info() if pool["user_api"] == "blas")
-    return min((int(pool["num_threads"]) for pool in pools), default=1)
+
+def batches_of(
+    lengths: list[int], probe: Kernel, threads: int
+) -> tuple[list[list[int]], int]:
+    """Sentences' indices in batches of one length, the longest first, and how many
+    of the threads there is memory for."""
+    groups, batches = defaultdict(list), []
+    for k in sorted(range(len(lengths)), key=lambda k: -lengths[k]):
+        groups[lengths[k]].append(k)
+    need = {n: chart_bytes(probe, n, f"sentence {g[0] + 1}") for n, g in groups.items()}
+    share = max(
+        sum(need[n] for n in lengths) / threads, 2**20
+    )  # of work worth a thread
+    for n, group in groups.items():
+        count = max(1, min(BATCH_BYTES // need[n], math.ceil(share / need[n])))
+        batches += [group[k : k + count] for k in range(0, len(group), count)]
+    return batches, min(threads, MAX_BYTES // max(need.values(), default=1))
 
 
 def parse(
@@ -479,14 +561,8 @@ def parse(
         raise ValueError(f"threads: expected 1 or more, got {threads}")
     tokens = list(sentences)
     words = [words_of(s, f"sentence {k + 1}") for k, s in enumerate(tokens)]
-    kernels, groups, batches, largest = kernels_of(A), defaultdict(list), [], 1
-    probe = probe_kernel(A, kernels)
-    for k, sentence in enumerate(words):
-        groups[len(sentence)].append(k)
-    for length, group in sorted(groups.items(), reverse=True):
-        need = chart_bytes(probe, length, f"sentence {group[0] + 1}")
-        count, largest = max(1, BATCH_BYTES // need), max(largest, need)
-        batches += [group[k : k + count] for k in range(0, len(group), count)]
+    kernels, threads = kernels_of(A), threads or (blas_threads() if words[1:] else 1)
+    batches, threads = batches_of([*map(len, words)], probe_kernel(A, kernels), threads)
     trees: list[Tree | None] = [None] * len(words)
     unread = {}
 
@@ -504,8 +580,7 @@ def parse(
             for k, tree, weighty in zip(vectors, best, found, strict=True):
                 trees[k] = tree if weighty else None
 
-    threads = threads or (blas_threads() if len(batches) > 1 else 1)
-    run_batches(work, batches, min(threads, MAX_BYTES // largest), progress)
+    run_batches(work, batches, threads, progress)
     for k in sorted(unread):
         warnings.warn(unread[k], stacklevel=2)
     return trees
