@@ -285,6 +285,13 @@ def test_bad_input(call, message):
         call(fishing())
 
 
+def test_an_svta_is_told_to_truncate():
+    svta = to_svta(fishing())
+    for call, words in (parse, [SENTENCE]), (span_marginals, SENTENCE):
+        with pytest.raises(TypeError, match=r"truncate\(k\)"):
+            call(svta, words)
+
+
 def test_a_chart_too_large_is_refused_before_it_is_allocated():
     n = 1000
     A = WTA(np.ones(n), {(i, i, i): 1 for i in range(n)}, {"a": np.ones(n)})

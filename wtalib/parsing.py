@@ -370,7 +370,9 @@ class SparseKernel:
         self.bigrams = bigrams.reshape(sentences, length, d)[:, :-1]
 
     @property
-    def gain(self) -> float:  # up to two words are folded into a rule's weight
+    def gain(self) -> float:
+        # The chart has only a flag for a word, so the words' sizes count here. A rule
+        # counts once, because a child is a word or a phrase but never both.
         return float(self.layout.gain * np.abs(self.words).max(initial=1) ** 2)
 
     def apply(self, blocks: Any, vectors: Array, first: int) -> Array:
@@ -409,6 +411,8 @@ def kernels_of(A: WTA) -> Kernels:
 
     A model with a better way to multiply supplies it as a method named `kernel`.
     """
+    if hasattr(A, "truncate") and not isinstance(A, WTA):
+        raise TypeError("an SVTA cannot parse: choose a size with its truncate(k)")
     if own := getattr(A, "kernel", None):
         return partial(own)
     if A.is_sparse or A.n_states == 0:
@@ -535,9 +539,8 @@ def batches_of(
     for k in sorted(range(len(lengths)), key=lambda k: -lengths[k]):
         groups[lengths[k]].append(k)
     need = {n: chart_bytes(probe, n, f"sentence {g[0] + 1}") for n, g in groups.items()}
-    share = max(
-        sum(need[n] for n in lengths) / threads, 2**20
-    )  # of work worth a thread
+    # Bytes for each thread. Less than 1 MiB is not worth starting one.
+    share = max(sum(need[n] for n in lengths) / threads, 2**20)
     for n, group in groups.items():
         count = max(1, min(BATCH_BYTES // need[n], math.ceil(share / need[n])))
         batches += [group[k : k + count] for k in range(0, len(group), count)]
