@@ -18,7 +18,7 @@ from wtalib.automata import add, conjugate, inside, outside, scale
 from wtalib.examples import fishing, one_state, random_wta
 from wtalib.io.corpora import load_corpus
 from wtalib.parsing import bracket_counts, bracket_f1, spans
-from wtalib.trees import all_trees, splits
+from wtalib.trees import all_trees, bracketings, splits
 from wtalib.weighting import node_vectors, smooth_words
 
 TREES = list(all_trees(list(fishing().leaves), 2))
@@ -47,17 +47,20 @@ def test_svta_star_refuses_a_bad_gamma():
 
 @pytest.mark.parametrize("sparse", [False, True])
 def test_node_vectors_are_those_of_every_cut(sparse):
-    A, tree = random_wta(4), (("a", ("b", "b")), ("a", "b"))
+    """More trees than are treated together, of every depth from 0 to 5."""
+    A = random_wta(4)
+    trees = [tree for k in range(6) for tree in bracketings("abbaba"[k:])]
     if sparse:
         A = WTA(A.initial, dict(np.ndenumerate(A.transitions)), A.leaves)
-    ((inner, outer),) = node_vectors(A, [tree])
-    pairs = [(inside(A, t), outside(A, c)) for c, t in splits(tree)]
-    expected = [
-        np.append(w / np.linalg.norm(w), a / np.linalg.norm(a)) for w, a in pairs
-    ]
-    found = np.hstack([inner, outer])
-    assert len(found) == len(expected)
-    assert all(np.isclose(found, row).all(axis=1).any() for row in expected)
+    assert len(trees) == 65
+    for tree, vectors in zip(trees, node_vectors(A, iter(trees)), strict=True):
+        pairs = [(inside(A, t), outside(A, c)) for c, t in splits(tree)]
+        expected = [
+            np.append(w / np.linalg.norm(w), a / np.linalg.norm(a)) for w, a in pairs
+        ]
+        found = np.hstack(vectors)
+        assert len(found) == len(expected)
+        assert all(np.isclose(found, row).all(axis=1).any() for row in expected)
 
 
 def test_with_all_states_the_function_is_unchanged_even_on_unseen_states():

@@ -6,11 +6,13 @@ then run `python course.py tangle`.
 
 import math
 import random
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
+from scipy import sparse
 
 from wtalib.automata import WTA, Array, scale
 from wtalib.fixed_points import Grams
@@ -106,37 +108,59 @@ def _unit(vectors: Array) -> Array:
     return np.asarray(vectors / np.where(lengths > 0, lengths, 1))
 
 
+def _combiner(A: WTA, axes: tuple[int, int, int]) -> Callable[[Array, Array], Array]:
+    """`combine` row by row, for the tensor of A with its axes in this order."""
+    B = WTA(A.initial, A.transitions.transpose(axes), {})
+    if not B.is_sparse:
+        return lambda U, V: np.array(list(map(B.combine, U, V)))
+    parent, left, right, weight = B.rules
+    shape = B.n_states, len(weight)
+    total = sparse.csr_array((weight, (parent, np.arange(len(weight)))), shape)
+
+    def combine(U: Array, V: Array) -> Array:
+        result = np.empty(U.shape)
+        for k in range(0, len(U), 16):  # few enough rows to stay in the cache
+            u, v = U[k : k + 16].T.copy(), V[k : k + 16].T.copy()
+            result[k : k + 16] = (total @ (u.take(left, 0) * v.take(right, 0))).T
+        return result
+
+    return combine
+
+
 def node_vectors(A: WTA, trees: Iterable[Tree]) -> Iterator[tuple[Array, Array]]:
     """For each tree, ω(t) and α(c) at every cut c[t]: two (nodes, n) arrays.
 
     The rows come children first, and have length 1: only directions are kept.
     """
     # With its axes rotated, T carries an outside vector down to one child.
-    to_left, to_right = (
-        WTA(A.initial, A.transitions.transpose(axes), {}).combine
-        for axes in [(1, 0, 2), (2, 0, 1)]
-    )
-    inner: list[Array] = []
-    forks: list[tuple[int, int, int]] = []
+    up, to_left, to_right = (_combiner(A, x) for x in [(0, 1, 2), (1, 0, 2), (2, 0, 1)])
+    rows: list[Array] = []
+    forks = defaultdict(list)  # by depth: the rows of a node and of its two children
 
-    def leaf(symbol: str) -> int:
-        inner.append(_unit(A.leaf(symbol)))
-        return len(inner) - 1
+    def leaf(symbol: str) -> tuple[int, int]:  # a subtree's row, and its depth
+        rows.append(A.leaf(symbol))
+        return len(rows) - 1, 0
 
-    def node(left: int, right: int) -> int:
-        forks.append((len(inner), left, right))
-        inner.append(_unit(A.combine(inner[left], inner[right])))
-        return len(inner) - 1
+    def node(left: tuple[int, int], right: tuple[int, int]) -> tuple[int, int]:
+        depth = 1 + max(left[1], right[1])
+        forks[depth].append((len(rows), left[0], right[0]))
+        rows.append(np.zeros(A.n_states))
+        return len(rows) - 1, depth
 
-    for tree in trees:
-        del inner[:], forks[:]
-        root = fold(tree, leaf, node)
-        outer = np.empty((len(inner), A.n_states))
-        outer[root] = _unit(A.initial)
-        for parent, left, right in reversed(forks):
+    remaining = iter(trees)
+    while batch := list(islice(remaining, 50)):
+        roots = np.array([fold(tree, leaf, node)[0] for tree in batch])
+        levels = [np.transpose(forks.pop(depth)) for depth in sorted(forks)]
+        inner, outer = _unit(np.array(rows)), np.empty((len(rows), A.n_states))
+        rows.clear()
+        for parent, left, right in levels:
+            inner[parent] = _unit(up(inner[left], inner[right]))
+        outer[roots] = _unit(A.initial)
+        for parent, left, right in reversed(levels):
             outer[left] = _unit(to_left(outer[parent], inner[right]))
             outer[right] = _unit(to_right(outer[parent], inner[left]))
-        yield np.array(inner), outer
+        ends = roots[:-1] + 1
+        yield from zip(np.split(inner, ends), np.split(outer, ends), strict=True)
 
 
 def data_grams(A: WTA, trees: Iterable[Tree], *, power: float = 2) -> Grams:
