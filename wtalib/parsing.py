@@ -44,17 +44,17 @@ def spans(tree: Tree) -> set[Span]:
 def by_width(chart: NDArray[Any], width: int) -> tuple[NDArray[Any], ...]:
     """Views of a chart [sentence, start, end, ...]: the spans of one width,
     [sentence, start, ...], and their two children, [sentence, start, split, ...]."""
+    sentences, rows, _, *vector = chart.shape
     batch, row, column, *rest = chart.strides
-    shape = len(chart), chart.shape[1] - width, width - 1, *chart.shape[3:]
     step = row + column  # to the next span of the same width
-
-    def view(offset: int, split: int) -> NDArray[Any]:
-        return np.ndarray(
-            shape, chart.dtype, chart, offset, (batch, step, split, *rest)
-        )
-
-    spans = view(width * column, 0)[:, :, 0]
-    return spans, view(column, column), view(row + width * column, row)
+    spans = sentences, rows - width, *vector
+    children = sentences, rows - width, width - 1, *vector
+    view, kind = np.ndarray, chart.dtype  # view(shape, kind, memory, offset, strides)
+    return (
+        view(spans, kind, chart, width * column, (batch, step, *rest)),
+        view(children, kind, chart, column, (batch, step, column, *rest)),
+        view(children, kind, chart, row + width * column, (batch, step, row, *rest)),
+    )
 
 
 def best_trees(scores: Array, sentences: Sequence[Sequence[str]]) -> list[Tree]:
