@@ -291,7 +291,7 @@ def float_marginals(kernel: Kernel) -> "Array | None":
         return None
     inner = float_inside(kernel)
     totals = np.vecdot(inner[:, 0, -1], kernel.initial)
-    if not np.all(np.abs(totals) > least):
+    if not np.all(np.isfinite(totals) & (np.abs(totals) > least)):
         return None
     marginals = np.vecdot(inner, float_outside(kernel, inner)) / totals[:, None, None]
     return marginals if np.isfinite(marginals).all() else None
