@@ -51,6 +51,12 @@ def stored(request):
     return request.param
 
 
+def with_exponents(A, words):
+    """The marginals by the route that short sentences seldom take."""
+    marginals, _ = parsing.scaled_marginals(parsing.sentence_kernel(A, words)[0])
+    return np.triu(marginals[0], 2) + np.eye(len(words) + 1, k=1)
+
+
 def enumerated(weight, words):
     """The total weight, and the weight on each span, tree by tree."""
     weights = [(tree, weight(tree)) for tree in bracketings(words)]
@@ -86,6 +92,7 @@ def test_small_integer_weights_against_enumeration(n, seed, density, words):
             continue
         expected = table / total
         assert span_marginals(B, words).marginals == pytest.approx(expected)
+        assert with_exponents(B, words) == pytest.approx(expected)
         gains = {t: sum(expected[s] for s in spans(t)) for t in bracketings(words)}
         assert gains[tree] == pytest.approx(max(gains.values()))
 
@@ -96,6 +103,7 @@ def test_a_span_that_cancels_still_passes_weight_to_its_children(stored):
     marginals = span_marginals(A, words).marginals
     assert marginals[0, 3] == 0 and marginals[1, 3] == -5
     assert marginals == pytest.approx(enumerated(A, words)[1])
+    assert with_exponents(A, words) == pytest.approx(marginals)
 
 
 @pytest.mark.parametrize("n", [7, 45])
