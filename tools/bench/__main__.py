@@ -33,7 +33,13 @@ def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="bench", description=__doc__)
     add = parser.add_argument
     add("--quick", action="store_true", help="small cases: no corpus and no peers")
-    add("--only", nargs="+", metavar="NAME", help="chosen cases; * is a wildcard")
+    add(
+        "--only",
+        action="extend",
+        nargs="+",
+        metavar="NAME",
+        help="chosen cases; * is a wildcard",
+    )
     add("--list", action="store_true", help="name the cases, and run none")
     add("--out", type=Path, metavar="FILE", help="write the results here, as JSON")
     options = parser.parse_args(argv)

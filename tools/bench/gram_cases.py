@@ -1,4 +1,4 @@
-"""Benchmarks of Gram matrices, the SVTA and the critical gamma."""
+"""Compression: Gram matrices, the SVTA, the critical gamma and the weighted method."""
 
 from functools import partial
 
@@ -11,7 +11,8 @@ from wtalib.examples import random_wta
 from wtalib.fixed_points import kronecker_grams
 from wtalib.gram import gram_matrices, pair_map
 from wtalib.svta import to_svta
-from wtalib.weighting import critical_gamma
+from wtalib.treebanks import encode
+from wtalib.weighting import critical_gamma, weighted_svta
 
 
 def random_grammar(n: int, rules: int, *, like_treebank: bool) -> WTA:
@@ -59,6 +60,12 @@ def refup_gamma() -> Work:
     return lambda: {"gamma": critical_gamma(A, tol=1e-4)}
 
 
+def refup_weighted() -> Work:
+    corpus, A = refup()
+    trees = [encode(A, tree) for tree in corpus.train]
+    return lambda: {"states": weighted_svta(A, trees).truncate(40).n_states}
+
+
 def dense_step(n: int) -> Work:
     rng = np.random.default_rng(0)
     phi, root = pair_map(rng.normal(size=(n, n, n))), rng.normal(size=(n, n))
@@ -87,7 +94,7 @@ CASES = [
     Case("gram-svta-refup", "`to_svta`, ReF.UP grammar", refup_svta, max_units=6),
     Case(
         "gram-step-211",
-        "one Gram step, dense, 211 states (counted as 6n⁴ flops; symmetry saves 13%)",
+        "One Gram step, dense, 211 states",
         partial(dense_step, 211),
         repeats=10,
         flops=6 * 211**4,
@@ -100,6 +107,11 @@ CASES = [
         repeats=1,
         memory=False,
         max_units=100,
+    ),
+    Case(
+        "gram-weighted-refup",
+        "`weighted_svta` and truncation to 40, ReF.UP",
+        refup_weighted,
     ),
     *(
         Case(

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from functools import cache, partial
 from importlib import import_module
+from math import comb
 
 import numpy as np
 
@@ -48,6 +49,14 @@ def positive_example(states: int, length: int) -> tuple[WTA, list[str]]:
 
 def marginals(states: int, length: int) -> Work:
     return partial(span_marginals, *positive_example(states, length))
+
+
+def chart_flops(n: int, length: int) -> int:
+    """The operations in the matrix products of one sentence's two dense passes."""
+    phrases, splits, pairs = comb(length, 2), comb(length + 1, 3), length - 1
+    inside = phrases * n**3 + splits * n**2
+    outside = (phrases - pairs) * n**3 + 2 * (splits - pairs) * n**2
+    return 2 * (inside + outside)
 
 
 def batch_of(count: int) -> Work:
@@ -123,12 +132,14 @@ CASES = [
         "Span marginals, 40 states, 20 words",
         partial(marginals, 40, 20),
         repeats=500,
+        flops=chart_flops(40, 20),
         quick=True,
     ),
     Case(
         "marginals-torch-struct",
         "torch-struct's SentCFG, the same marginals from four times the rules",
         partial(torch_struct, 40, 20, 1),
+        repeats=10,
         memory=False,
         versus="marginals",
         min_ratio=800,
@@ -137,13 +148,13 @@ CASES = [
         "batch",
         "Marginals and best trees, 40 states, 8 sentences of 20 words",
         partial(batch_of, 8),
-        repeats=20,
+        repeats=100,
+        flops=8 * chart_flops(40, 20),
     ),
     Case(
         "batch-torch-struct",
         "torch-struct's SentCFG, the marginals of the same batch",
         partial(torch_struct, 40, 20, 8),
-        repeats=1,
         memory=False,
         versus="batch",
         min_ratio=800,
