@@ -4,9 +4,11 @@ Generated from chapters/07-svta.ipynb. Do not edit: change the chapter, then run
 `python course.py tangle`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
+from typing import TypeVar
 
 import numpy as np
 
@@ -113,6 +115,22 @@ def balance(A: WTA, grams: Grams) -> SVTA:
     return SVTA(A, s, signs[:, None] * P, Q * signs, A.n_states)
 
 
+Sum = TypeVar("Sum")
+
+
+def convergent(A: WTA, series: Callable[[WTA], Sum]) -> tuple[WTA, Sum]:
+    """A WTA for the same function, rid of useless divergent states, and its sum."""
+    A = trim(A)
+    try:
+        return A, series(A)
+    except DivergenceError:
+        if not can_cancel(A) or (A.is_sparse and A.n_states > 400):
+            raise  # minimize cannot help, or needs a dense tensor that is too large
+        if (smaller := minimize(A)).n_states == A.n_states:
+            raise
+    return smaller, series(smaller)
+
+
 def to_svta(A: WTA) -> SVTA:
     """The singular value tree automaton of A's function. A need not be minimal.
 
@@ -120,15 +138,7 @@ def to_svta(A: WTA) -> SVTA:
     state that diverges with no effect on the function does no harm, unless it hides
     behind signed weights in a sparse automaton of over 400 states: minimize first.
     """
-    B = trim(A)
-    try:
-        grams = gram_matrices(B)
-    except DivergenceError:
-        if not can_cancel(B) or (B.is_sparse and B.n_states > 400):
-            raise
-        if (smaller := minimize(B)).n_states == B.n_states:
-            raise
-        B, grams = smaller, gram_matrices(smaller)
+    B, grams = convergent(A, gram_matrices)
     if B.n_states and not (grams.trees.any() and grams.contexts.any()):
         raise ValueError("the weights are too small to square: scale them up")
     return replace(balance(B, grams), max_states=A.n_states)

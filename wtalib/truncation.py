@@ -9,25 +9,15 @@ import math
 import numpy as np
 
 from wtalib.automata import WTA, Array, add, contract, dense
-from wtalib.gram import can_cancel, fixed_point, pair_map, steady_basis, tree_gram
-from wtalib.grammars import DivergenceError, trim
-from wtalib.hankel import minimize
-from wtalib.svta import SVTA
+from wtalib.gram import fixed_point, pair_map, steady_basis, tree_gram
+from wtalib.grammars import DivergenceError
+from wtalib.svta import SVTA, convergent
 from wtalib.trees import Tree, fold
 
 
 def with_tree_gram(A: WTA) -> tuple[WTA, Array]:
     """A WTA for the same function, rid of useless divergent states, and its G_T."""
-    A = trim(A)
-    try:
-        return A, tree_gram(A)
-    except DivergenceError:
-        if not can_cancel(A) or (A.is_sparse and A.n_states > 400):
-            raise  # minimize cannot help, or needs a dense tensor that is too large
-        smaller = minimize(A)
-        if smaller.n_states == A.n_states:
-            raise
-    return smaller, tree_gram(smaller)
+    return convergent(A, tree_gram)
 
 
 def root_form(G: Array, v: Array) -> float:
