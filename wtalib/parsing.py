@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from wtalib.automata import WTA, Array, Indices
+from wtalib.svta import SVTA
 from wtalib.treebanks import Token, token_vectors
 from wtalib.trees import Tree, fold
 
@@ -283,11 +284,13 @@ def scaled_marginals(kernel: Kernel) -> tuple[Array, NDArray[np.bool_]]:
 
 def float_marginals(kernel: Kernel) -> "Array | None":
     """Marginals of the phrases, or None unless plain floats provably suffice."""
-    length, gain = kernel.leaves.shape[1], getattr(kernel, "gain", math.inf)
+    if (length := kernel.leaves.shape[1]) > 100:
+        return None
+    gain = getattr(kernel, "gain", math.inf)
     w = np.abs(kernel.leaves).max(initial=1)
     s = np.abs(kernel.initial).sum(axis=-1).max(initial=1)
     least = np.exp(np.log(1e-250 * s) + length * np.log(4 * max(gain, 1) * w))
-    if length > 100 or not np.isfinite(least):
+    if not np.isfinite(least):
         return None
     inner = float_inside(kernel)
     totals = np.vecdot(inner[:, 0, -1], kernel.initial)
@@ -411,7 +414,7 @@ def kernels_of(A: WTA) -> Kernels:
 
     A model with a better way to multiply supplies it as a method named `kernel`.
     """
-    if hasattr(A, "truncate") and not isinstance(A, WTA):
+    if isinstance(A, SVTA):
         raise TypeError("an SVTA cannot parse: choose a size with its truncate(k)")
     if own := getattr(A, "kernel", None):
         return partial(own)
