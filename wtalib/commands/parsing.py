@@ -5,8 +5,6 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from wtalib import parsing
 from wtalib.automata import WTA
 from wtalib.commands.files import (
@@ -61,7 +59,7 @@ def parse(args: Namespace) -> None:
 
 def length_check(A: WTA) -> Callable[[int], object]:
     """A function that raises ValueError for a length past the parser's limits."""
-    probe = parsing.kernels_of(A)(np.zeros((1, 1, A.n_states)))
+    probe = parsing.probe_kernel(A, parsing.kernels_of(A))
     return lambda length: parsing.chart_bytes(probe, length, "it")
 
 
