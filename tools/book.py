@@ -7,7 +7,9 @@ import sys
 import time
 from pathlib import Path
 
+from tools.editions.home import SITE
 from tools.tangle import ROOT
+from tools.wheel import build_wheel
 
 
 def build(root: Path = ROOT) -> int:
@@ -28,7 +30,8 @@ def main() -> int:
     start = time.monotonic()
     if status := build():
         return status
-    front = ROOT / "_build" / "html" / "index.html"
+    build_wheel(SITE)
+    front = SITE / "index.html"
     print(f"Built in {time.monotonic() - start:.0f} s. Open {front.as_uri()}")
     return 0
 

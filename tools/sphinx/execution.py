@@ -27,6 +27,7 @@ from course import THREADS
 from wtalib.io.download import cache_folder
 
 MOST_WORKERS = 6
+SETTINGS = ("WTALIB_DATA", "WTALIB_OFFLINE")  # those that a chapter can see
 
 
 def files(folder: Path) -> list[Path]:
@@ -38,7 +39,7 @@ def fingerprint(root: Path) -> str:
     """A digest of everything outside a notebook that its outputs depend on."""
     facts: list[object] = [
         sorted(f"{package.name} {package.version}" for package in distributions()),
-        sorted(item for item in os.environ.items() if item[0].startswith("WTALIB_")),
+        [os.environ.get(name) for name in SETTINGS],
     ]
     for path in files(root / "wtalib") + files(root / "chapters" / "results"):
         facts.append((path, hashlib.sha256(path.read_bytes()).digest()))

@@ -1,0 +1,1 @@
+"""The book away from its site: notebooks, the browser, slides and print."""
