@@ -243,9 +243,9 @@ def test_the_command_s_options_load_no_heavy_package():
         ("alpino.v4.export", [1354, 73, 73]),
     ],
 )
-def test_the_negra_path_on_real_export_files(corpus_dir, tmp_path, name, split):
+def test_the_negra_path_on_real_export_files(formats_dir, tmp_path, name, split):
     options = "--methods=original,svta,weighted,cp-mu", "--states=20", "--cp-seeds=1"
-    results = experiment(corpus_dir / "formats" / name, tmp_path / "out", *options)
+    results = experiment(formats_dir / name, tmp_path / "out", *options)
     assert results["corpus"] == name
     assert [results["counts"][f"{p}_trees"] for p in ("train", "dev", "test")] == split
     original, svta, weighted, cp = results["runs"]
@@ -254,13 +254,13 @@ def test_the_negra_path_on_real_export_files(corpus_dir, tmp_path, name, split):
     assert svta["relative_l2"] < cp["relative_l2"]
 
 
-def test_the_chapter_runs_on_an_export_file_by_one_variable(corpus_dir, monkeypatch):
+def test_the_chapter_runs_on_an_export_file_by_one_variable(formats_dir, monkeypatch):
     chapter = Path(__file__).parents[1] / "chapters" / "13-experiment.ipynb"
     cells = json.loads(chapter.read_bytes())["cells"]
     first, *rest = ("".join(c["source"]) for c in cells if c["cell_type"] == "code")
     assert first.startswith('CORPUS = "craft"')
     monkeypatch.delenv("PYTEST_CURRENT_TEST")  # or every frame of the slider is drawn
-    names = {"__name__": __name__, "CORPUS": corpus_dir / "formats/alpino.v4.export"}
+    names = {"__name__": __name__, "CORPUS": formats_dir / "alpino.v4.export"}
     for source in rest:
         exec(source, names)
     assert names["corpus"].name == "alpino.v4.export"

@@ -70,8 +70,8 @@ def test_both_kinds_of_f1_agree_with_pyevalb(toy):
     check_against_pyevalb(A, to_svta(A).truncate(12), test)
 
 
-def test_they_agree_on_a_real_treebank_too(corpus_dir):
-    trees = load_corpus(corpus_dir / "formats" / "mercurius.brackets.txt").train[:150]
+def test_they_agree_on_a_real_treebank_too(formats_dir):
+    trees = load_corpus(formats_dir / "mercurius.brackets.txt").train[:150]
     A = estimate(trees, rare=1)
     check_against_pyevalb(A, A, trees)
 

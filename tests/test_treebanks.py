@@ -213,8 +213,8 @@ def test_a_deep_tree_needs_no_recursion():
     assert tree_yield(binary) == tree.words
 
 
-def test_real_crossing_branches(corpus_dir):
-    trees = read_treebank(corpus_dir / "formats" / "alpino.v4.export")
+def test_real_crossing_branches(formats_dir):
+    trees = read_treebank(formats_dir / "alpino.v4.export")
     assert sum(in_order(t) != sorted(in_order(t)) for t in trees) > 500
     for tree in trees:
         assert tree_yield(skeleton(normalise(tree))) == tree.words

@@ -41,20 +41,6 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def run(capsys):
-    def run(command, status=0):
-        try:
-            code = cli.main(command.split())
-        except SystemExit as stop:
-            code = stop.code
-        captured = capsys.readouterr()
-        assert code == status, captured.err
-        return captured
-
-    return run
-
-
-@pytest.fixture
 def parses(run):
     def parses(data, options="g.npz", status=0):
         Path("in").write_bytes(data.encode() if isinstance(data, str) else data)

@@ -10,7 +10,7 @@ import pytest
 from PYEVALB import scorer
 
 import wtalib
-from wtalib import cli, parsing
+from wtalib import parsing
 from wtalib.io import load, parse_brackets, read_treebank, save, streams
 from wtalib.io.corpora import load_corpus
 from wtalib.latent import compress, parse_labelled, train
@@ -40,23 +40,6 @@ def folder(tmp_path, monkeypatch, model, toy):
     monkeypatch.setattr("wtalib.cli.files.load_corpus", {"toy": toy}.__getitem__)
     Path("odd.mrg").write_text(ODD, "utf-8")
     save(model, "m.npz")
-
-
-@pytest.fixture
-def run(capsys):
-    def run(command, status=0):
-        command, _, target = command.partition(" > ")
-        try:
-            code = cli.main(command.split())
-        except SystemExit as stop:
-            code = stop.code
-        captured = capsys.readouterr()
-        assert code == status, captured.err
-        if target:
-            Path(target).write_text(captured.out, "utf-8")
-        return captured
-
-    return run
 
 
 def test_scores_of_a_compressed_model_agree_with_pyevalb(run, toy):

@@ -140,9 +140,9 @@ def test_an_empty_folder_is_no_treebank(tmp_path):
         read_treebank(tmp_path)
 
 
-def test_the_published_samples(corpus_dir):
+def test_the_published_samples(formats_dir):
     def read(name, trees, tokens):
-        result = read_treebank(corpus_dir / "formats" / name)
+        result = read_treebank(formats_dir / name)
         assert (len(result), sum(len(t.words) for t in result)) == (trees, tokens)
         return result
 
@@ -150,6 +150,6 @@ def test_the_published_samples(corpus_dir):
     assert read("mercurius.v3.latin1.export", 2491, 71175) == brackets
     export = read("alpino.v4.export", 1500, 29145)
     assert read("alpino.tiger.xml", 300, 6472) == export[:300]
-    grammar = read_grammar(corpus_dir / "formats" / "mercurius.rules")
+    grammar = read_grammar(formats_dir / "mercurius.rules")
     assert set(grammar.leaves) == {word for tree in brackets for word in tree.words}
     assert total_weight(grammar) == pytest.approx(1)

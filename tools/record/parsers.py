@@ -1,40 +1,40 @@
 """Train, compress and test the labelled parsers on one corpus, with the defaults."""
 
-import io
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Event, Thread
 from typing import Any
 
-import numpy as np
 import psutil
 
 from tools.bench.measure import machine, unit_seconds
-from wtalib.io.atomic import write_atomically
 from wtalib.io.corpora import load_corpus
-from wtalib.latent import LabelledModel, compress, packing, parse_labelled, score, train
+from wtalib.io.models import load, save
+from wtalib.latent import LabelledModel, compress, parse_labelled, score, train
+from wtalib.protocol import LENGTHS
 from wtalib.treebanks import LabelledTree
 
-SHORTEST, LONGEST = 3, 40  # tokens in a test sentence
+SHORTEST, LONGEST = LENGTHS[0][0], LENGTHS[-1][1]  # tokens in a test sentence
 STATES_SHARE, RULES = 0.6, 50_000
 
 
-def packed(model: LabelledModel) -> bytes:
-    """A model's arrays, compressed: its file, but for the header."""
-    buffer, arrays = io.BytesIO(), dict[str, Any](packing.to_arrays(model))
-    np.savez_compressed(buffer, **arrays)
-    return buffer.getvalue()
+def file_bytes(model: LabelledModel) -> int:
+    with TemporaryDirectory() as folder:
+        save(model, path := Path(folder, "model.npz"))
+        return path.stat().st_size
 
 
 def trained(corpus: str, method: str, models: Path) -> LabelledModel:
     """The default model of a corpus, as `record` left it, or else trained now."""
     path = models / f"{corpus}-{method}.npz"
     if not path.exists():
-        write_atomically(path, packed(train(load_corpus(corpus).train, method)))
-    with np.load(path) as arrays:
-        return packing.from_arrays(dict(arrays))
+        save(train(load_corpus(corpus).train, method), path)
+    if not isinstance(model := load(path), LabelledModel):
+        raise ValueError(f"{path} is not a trained model")
+    return model
 
 
 def measured(work: Callable[..., Any], *args: Any, **kw: Any) -> tuple[Any, float, int]:
@@ -64,7 +64,7 @@ def tested(model: LabelledModel, gold: list[LabelledTree]) -> dict[str, Any]:
         "unparsed": result.unparsed,
         "states": model.n_states,
         "rule_weights": model.n_rule_weights,
-        "file_bytes": len(packed(model)),
+        "file_bytes": file_bytes(model),
         "parse_seconds": seconds,
     }
 
@@ -79,7 +79,7 @@ def record(name: str, models: Path) -> dict[str, Any]:
     def run(title: str, make: Callable[..., Any], *args: Any, **kw: Any) -> Any:
         model, seconds, peak = measured(make, *args, **kw)
         if make is train:
-            write_atomically(models / f"{name}-{title}.npz", packed(model))
+            save(model, models / f"{name}-{title}.npz")
         runs[title] = {"seconds": seconds, "peak_bytes": peak} | tested(model, gold)
         print(name, title, runs[title], flush=True)
         return model

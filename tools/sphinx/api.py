@@ -1,6 +1,7 @@
 """Link the API pages, which autodoc fills, and the chapters' exported cells."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,17 @@ def exported(chapter: Chapter) -> list[list[str]]:
     ]
 
 
+@cache
+def builders(root: Path) -> dict[tuple[str, str], int]:
+    """The number of the chapter that exports each name."""
+    return {
+        key(name): chapter.number
+        for chapter in chapters(root)
+        for cell in exported(chapter)
+        for name in cell
+    }
+
+
 def literal(line: str) -> str:
     """A docstring's line as reStructuredText: all but its code spans is plain text."""
     return re.sub(
@@ -56,11 +68,11 @@ def finish_entry(
     text = "\n".join(lines)
     paragraphs = (" ".join(part.split()) for part in text.split("\n\n"))
     lines[:] = [line for part in paragraphs for line in (literal(part), "")]
-    if what in ("function", "class", "exception"):
-        for chapter in chapters(Path(app.srcdir)):
-            if key(name) in {key(n) for cell in exported(chapter) for n in cell}:
-                link = f"Built in chapter {chapter.number}: :ref:`{label(name)}`"
-                lines += [".. rst-class:: wta-built", "", link, ""]
+    if what in ("function", "class", "exception") and (
+        number := builders(Path(app.srcdir)).get(key(name))
+    ):
+        link = f"Built in chapter {number}: :ref:`{label(name)}`"
+        lines += [".. rst-class:: wta-built", "", link, ""]
 
 
 def mark_exports(app: Sphinx, doctree: nodes.document) -> None:
