@@ -3,7 +3,7 @@ author: the wtalib contributors
 copyright: "2026"
 logo: tools/sphinx/static/logo.svg
 only_build_toc_files: true
-exclude_patterns: [".*", assignments, build, dist, tests, tools, wtalib]
+exclude_patterns: [".*", assignments, build, dist, my-notebooks, tests, tools, wtalib]
 bibtex_bibfiles: [chapters/references.bib]
 
 execute:
@@ -35,6 +35,7 @@ sphinx:
     bibtex_reference_style: author_year
     html_context:
       default_mode: auto
+    html_copy_source: false
     html_domain_indices: false
     html_use_index: false
     html_theme_options:
@@ -43,6 +44,7 @@ sphinx:
       navbar_persistent: [] # else: two search boxes and a dead sidebar button
       repository_url: ""
       search_bar_text: Search the book
+      use_download_button: false # tools/sphinx/editions.py offers the reader's notebook
       use_fullscreen_button: false
     language: en
     mathjax3_config:

@@ -45,6 +45,21 @@ COMMANDS = {
         "book test",
         ("tools.book",),
     ),
+    "pdf": Command(
+        "add _build/html/book.pdf; needs XeLaTeX and rsvg-convert",
+        "book test",
+        ("tools.editions.pdf",),
+    ),
+    "lite": Command(
+        "add _build/html/lite, where the chapters run in the browser",
+        "book test lite",
+        ("tools.editions.lite",),
+        False,
+    ),
+    "serve": Command("show the built site in a browser", "", ("tools.serve",)),
+    "corpora": Command(
+        "download the treebanks now, or fail", "", ("tools.corpora",), False
+    ),
     "test": Command(
         "run the tests and every notebook; further arguments go to pytest",
         "book test classroom",

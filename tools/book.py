@@ -7,9 +7,11 @@ import sys
 import time
 from pathlib import Path
 
-from tools.editions.home import SITE
+from tools.corpora import require_corpora
+from tools.editions.home import SITE, read_home
 from tools.tangle import ROOT
 from tools.wheel import build_wheel
+from wtalib.io.download import switched_on
 
 
 def build(root: Path = ROOT) -> int:
@@ -27,12 +29,18 @@ def main() -> int:
     parser.add_argument("--fresh", action="store_true", help="keep no outputs either")
     if parser.parse_args().fresh:
         shutil.rmtree(ROOT / "_build" / "outputs", ignore_errors=True)
+    try:
+        read_home()
+    except ValueError as error:
+        sys.exit(f"error: {error}")
+    if switched_on("WTALIB_REQUIRE_DATA"):
+        require_corpora()
     start = time.monotonic()
     if status := build():
         return status
     build_wheel(SITE)
-    front = SITE / "index.html"
-    print(f"Built in {time.monotonic() - start:.0f} s. Open {front.as_uri()}")
+    print(f"Built {SITE} in {time.monotonic() - start:.0f} s.")
+    print("To read it: python course.py serve")
     return 0
 
 

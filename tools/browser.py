@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 from html.parser import HTMLParser
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
 from typing import Any
@@ -14,19 +14,18 @@ from urllib.parse import unquote, urlsplit
 
 from playwright.sync_api import Browser, Locator, Page, Route, sync_playwright
 
+from tools.serve import QuietHandler
+
 SCREENS = {"desktop": (1366, 900), "phone": (360, 740)}
 PROGRAMS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 FLAGS = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 INSPECT = (Path(__file__).parent / "inspect_page.js").read_text(encoding="utf-8")
 
 
-class Handler(SimpleHTTPRequestHandler):
+class Handler(QuietHandler):
     def translate_path(self, path: str) -> str:
         inside = path.startswith("/book/")
         return super().translate_path(path[len("/book") :] if inside else "/absent")
-
-    def log_message(self, format: str, *args: Any) -> None:
-        pass
 
 
 @contextmanager
@@ -133,8 +132,9 @@ class Anchors(HTMLParser):
 
 
 def pages(site: Path) -> list[Path]:
+    """The pages that we write: not the theme's templates, nor JupyterLite's."""
     found = (path.relative_to(site) for path in site.rglob("*.html"))
-    return sorted(path for path in found if not path.parts[0].startswith("_"))
+    return sorted(path for path in found if path.parts[0] not in ("_static", "lite"))
 
 
 def link_faults(site: Path) -> list[str]:

@@ -1,5 +1,5 @@
-# Builds the book and publishes it. In the repository's settings, under Pages, choose
-# "GitHub Actions" as the source.
+# Builds every edition of the book and publishes them. In the repository's settings,
+# under Pages, choose "GitHub Actions" as the source.
 name: Publish the book
 
 on:
@@ -17,18 +17,25 @@ concurrency:
 jobs:
   build:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 45
     env:
-      WTALIB_DATA: ${{ github.workspace }}/../corpora
+      WTALIB_SITE: ${{ github.repository }}
+      WTALIB_REQUIRE_DATA: "1" # never publish the toy corpus in a real one's place
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: pyproject.toml
+      - uses: ./.github/actions/corpora
+      - run: .ci/packages
       - run: python course.py book
-      - uses: actions/upload-pages-artifact@v3
+      - run: python course.py pdf
+      - run: python course.py lite
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -43,4 +50,19 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
+
+  # Colab opens notebooks from a repository, not from a site.
+  colab:
+    needs: deploy
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/download-artifact@v8
+        with:
+          name: github-pages
+          path: _build
+      - run: tar -xf _build/artifact.tar -C _build ./notebooks
+      - run: .ci/push-notebooks _build/notebooks

@@ -6,22 +6,14 @@ from pathlib import Path
 
 import pytest
 
-from wtalib import cli
 from wtalib.io import limits, load, parse_brackets
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
+def run(run, tmp_path, monkeypatch):
     kinds = Path(__file__).parent / "fixtures" / "kinds"
     shutil.copytree(kinds, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-
-    def run(command, status=0):
-        code = cli.main(command.split())
-        captured = capsys.readouterr()
-        assert code == status, captured.err
-        return captured
-
     return run
 
 

@@ -1,6 +1,5 @@
 """The built site, as a reader's browser meets it."""
 
-import json
 import re
 
 import pytest
@@ -39,7 +38,9 @@ def test_page_has_no_faults(chromium, base, name, screen):
 
 
 def test_links_and_anchors_lead_somewhere(base):
-    assert {page.as_posix() for page in browser.pages(SITE)} == {*PAGES, "index.html"}
+    decks = [f"slides/{chapter.path.stem}.html" for chapter in chapters()]
+    found = {page.as_posix() for page in browser.pages(SITE)}
+    assert found == {*PAGES, *decks, "index.html"}
     assert browser.link_faults(SITE) == []
 
 
@@ -63,14 +64,37 @@ def test_the_menu_opens_on_a_phone(chromium, base):
 
 
 @pytest.mark.parametrize("chapter", chapters(), ids=lambda chapter: chapter.path.stem)
-def test_chapter_shows_figures_exports_and_its_own_download(chapter):
+def test_chapter_shows_figures_and_exports(chapter):
     page = html(f"chapters/{chapter.path.stem}.html")
     frames, sliders = page.count('class="wta-frame"'), page.count('type="range"')
     assert page.count('class="wta-picture"') - frames + sliders >= 4
     assert page.count("Exported to wtalib/") == len(chapter.exports)
-    download = f"_sources/chapters/{chapter.path.name}"
-    assert download in page
-    assert json.loads(html(download)) == json.loads(chapter.path.read_bytes())
+
+
+def test_the_download_button_saves_the_reader_s_notebook(chromium, base):
+    with browser.visit(chromium, base, "chapters/07-svta.html", "phone") as (page, _):
+        with page.expect_download() as started:
+            page.get_by_role("link", name="Download the notebook").click()
+        saved = started.value
+        assert saved.suggested_filename == "07-svta.ipynb"
+        assert (
+            saved.path().read_bytes() == (SITE / "notebooks/07-svta.ipynb").read_bytes()
+        )
+
+
+def test_from_a_file_the_download_button_shows_no_raw_json(chromium):
+    folder, name = f"{SITE.as_uri()}/", "chapters/07-svta.html"
+    with browser.visit(chromium, folder, name, "desktop") as (page, _):
+        page.get_by_role("link", name="Download the notebook").click()
+        assert "course.py serve" in page.locator(".wta-editions p").inner_text()
+        assert page.url == folder + name
+
+
+@pytest.mark.parametrize("edition, file", [("pdf", "book.pdf"), ("lite", "lite")])
+def test_each_chapter_links_to_the_editions_that_are_built(edition, file):
+    for chapter in chapters():
+        page = re.sub("<!--.*?-->", "", html(f"chapters/{chapter.path.stem}.html"))
+        assert (f'class="wta-{edition}"' in page) == (SITE / file).exists()
 
 
 def test_every_entry_of_the_api_pages_is_filled_and_leads_to_its_lesson():
@@ -89,7 +113,7 @@ def test_the_site_has_eight_sliders():
 
 def test_no_solution_and_no_local_path_is_published():
     assert not [path for path in SITE.rglob("*") if "assignments" in path.parts[-3:]]
-    for path in [*SITE.rglob("*.html"), *SITE.glob("_sources/**/*.ipynb")]:
+    for path in [*SITE.rglob("*.html"), *SITE.glob("**/*.ipynb")]:
         text = path.read_text(encoding="utf-8")
         assert str(ROOT) + "/" not in text, path
         if path.stem != "instructors":  # it explains the markers

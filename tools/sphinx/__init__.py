@@ -4,10 +4,10 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from tools.sphinx import api, execution, pages, statements
+from tools.sphinx import api, editions, execution, pages, statements
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for part in (execution, api, pages, statements):
+    for part in (execution, api, pages, statements, editions):
         part.setup(app)
     return {"parallel_read_safe": False, "parallel_write_safe": False}
