@@ -35,8 +35,10 @@ def reference(work, *, experiment=False):
 def edited(answers, edits):
     answers = dict(answers)
     for task, old, new, *_ in edits:
-        assert answers[task].count(old) == 1, (task, old)
-        answers[task] = answers[task].replace(old, new)
+        pairs = [(old, new)] if isinstance(old, str) else zip(old, new, strict=True)
+        for before, after in pairs:
+            assert answers[task].count(before) == 1, (task, before)
+            answers[task] = answers[task].replace(before, after)
     return answers
 
 

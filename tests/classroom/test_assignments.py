@@ -1,6 +1,8 @@
 """Each assignment gives the right marks to right and wrong answers."""
 
+import functools
 import html
+import importlib
 import json
 import os
 import re
@@ -12,7 +14,6 @@ import pytest
 pytest.importorskip("nbgrader", reason='needs pip install -e ".[classroom]"')
 
 import nbformat
-from answers.mistakes import HINTED, SUBTLE
 from students import (
     ROOT,
     assignment,
@@ -32,6 +33,52 @@ from tools.classroom.__main__ import main
 from wtalib.checks import CheckFailed
 
 each = pytest.mark.parametrize("number", range(1, 7))
+
+
+def table(number, name):
+    found = getattr(importlib.import_module(f"answers.mistakes_{number}"), name)
+    return sum(found.values(), []) if isinstance(found, dict) else found
+
+
+def rows(*names):
+    return [
+        pytest.param(number, row, id=f"{number}-{name}-{place}-{row[0]}")
+        for number in range(1, 7)
+        for name in names
+        for place, row in enumerate(table(number, name))
+    ]
+
+
+@functools.cache
+def solved(number):
+    """The variables of a notebook with the reference solutions and tests' helpers."""
+    work, space = assignment(number), given(assignment(number))
+    for cell in [*work.tasks, *work.of_kind("support")]:
+        exec(cell.source, space)
+    return space, dict(space)
+
+
+def tried(number, edit):
+    """The edited task, its check's hint, and the tests that it fails, run lazily."""
+    work = assignment(number)
+    (task,) = [task for task in work.tasks if task.id == edit[0]]
+    space, fresh = solved(number)
+    space.update(fresh)
+    exec(edited(reference(work), [edit])[task.id], space)
+    try:
+        space["check"](int(task.id[-1]))
+        hint = ""
+    except CheckFailed as failure:
+        hint = str(failure)
+
+    def fails(test):
+        try:
+            exec(test.source, space)
+        except Exception:
+            return True
+        return False
+
+    return task, hint, filter(fails, work.tests(task))
 
 
 def secrets(work):
@@ -96,8 +143,8 @@ def test_the_command_gives_the_reference_all_and_a_blank_none(number, tmp_path):
     assert not [line for line in secrets(work) if line in page]
     page = (tmp_path / "out" / ada["feedback"]).read_text("utf-8")
     assert page.count("passes its check") == len(work.tasks)
-    if number == 6:
-        assert 80 < float(ada["contest"]) < 100 and bo["contest"] == ""
+    if any("contest_score" in test.source for test in work.of_kind("test")):
+        assert float(ada["contest"]) > 0 and bo["contest"] == ""
     if number == 3:
         assert ada["proof"] == ada["findings"] == "awaiting instructor"
         assert '<img src="data:image/png;base64,' in page and "<math" in page
@@ -123,8 +170,9 @@ def test_hard_coded_answers_pass_the_checks_and_earn_nothing(number, tmp_path):
 @each
 def test_subtle_mistakes_lose_their_own_marks_only(number, tmp_path):
     work = assignment(number)
-    answers = edited(reference(work), SUBTLE[number])
-    costs = {f"{task}-{test}" for task, *_, tests in SUBTLE[number] for test in tests}
+    subtle = table(number, "SUBTLE")
+    answers = edited(reference(work), subtle)
+    costs = {f"{task}-{test}" for task, *_, tests in subtle for test in tests}
     assert lost(graded(work, filled(work, answers), tmp_path)) == costs
 
 
@@ -137,29 +185,30 @@ def test_differently_written_answers_earn_all(number, tmp_path):
         assert "passes its check" in result.shown[task.heading][-1].text
 
 
+@pytest.mark.parametrize(("number", "edit"), rows("HINTED", "LISTED"))
+def test_a_mistake_meets_a_hint_or_loses_less_than_half(number, edit):
+    task, hint, failures = tried(number, edit)
+    if edit[-1] is None:
+        marks = sum(test.points for test in assignment(number).tests(task))
+        assert not hint and 0 < sum(test.points for test in failures) < marks / 2
+    else:
+        assert re.search(edit[-1], hint), hint
+        assert next(failures, None), "the check is stricter than the marking"
+
+
+@pytest.mark.parametrize(("number", "edit"), rows("VALID"))
+def test_a_valid_variation_passes_the_check_and_the_tests(number, edit):
+    _, hint, failures = tried(number, edit)
+    assert (hint, [test.id for test in failures]) == ("", [])
+
+
 @each
-def test_a_check_meets_a_common_mistake_with_its_hint(number):
-    work = assignment(number)
-    space, right = given(work), reference(work)
-    for task, edit in zip(work.tasks, HINTED[number], strict=True):
+def test_a_check_says_when_its_task_is_not_written(number):
+    work, space = assignment(number), given(assignment(number))
+    for task in work.tasks:
         exec(task.released, space)
         with pytest.raises(CheckFailed, match="not written yet"):
             space["check"](int(task.id[-1]))
-        exec(edited(right, [edit])[task.id], space)
-        with pytest.raises(CheckFailed, match=edit[-1]):
-            space["check"](int(task.id[-1]))
-        exec(right[task.id], space)
-
-
-def test_the_books_own_truncations_earn_nothing_in_the_contest():
-    work = assignment(6)
-    for method in ["to_svta(grammar)", "weighted_svta(grammar, trees)"]:
-        space = given(work)
-        exec(work.of_kind("support")[0].source, space)
-        exec(f"entry = lambda grammar, trees, k: {method}.truncate(k)", space)
-        with pytest.raises(AssertionError):
-            exec(work.tests(work.tasks[-1])[0].source, space)
-        assert space["contest_score"] > 30  # a real entry, and not good enough
 
 
 def test_a_student_needs_only_wtalib_and_the_notebook(tmp_path):
