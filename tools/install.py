@@ -10,7 +10,7 @@ from string import Template
 from tools.tangle import ROOT
 
 CELL_ID = "install"
-CELL = Template('''\
+CELL = Template("""\
 # Install wtalib, the library of this course, unless it is here already.
 import subprocess
 import sys
@@ -58,7 +58,7 @@ def install_wtalib(version, site):
 install_wtalib(
     version=$version,
     site=$site,
-)''')
+)""")
 
 
 def version() -> str:

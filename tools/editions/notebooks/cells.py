@@ -1,0 +1,136 @@
+"""Cut a page of the site into the cells of a notebook."""
+
+import symtable
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from bs4 import Tag
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from tools.editions.notebooks.links import tag
+from tools.editions.notebooks.outputs import outputs, png, still
+from tools.editions.notebooks.prose import has, markdown
+
+FOLDED_TAGS = {"hide-input", "remove-input", "hide-cell"}
+# JupyterLab and VS Code read the first key, Colab the second, nbconvert the third.
+FOLDED = {
+    "jupyter": {"source_hidden": True},
+    "cellView": "form",
+    "tags": ["hide-input"],
+}
+
+
+def attach_code(article: Tag, source: Any, page: Path) -> None:
+    """Give each cell of the page its exact code, from the source notebook."""
+    cells = article.select("div.cell")
+    code = [
+        (cell.source, set(cell.metadata.get("tags", [])))
+        for cell in source.cells
+        if cell.cell_type == "code"
+    ]
+    code = [(text, tags) for text, tags in code if "remove-cell" not in tags]
+    if len(cells) != len(code):
+        raise ValueError(f"{page} shows {len(cells)} cells of its source's {len(code)}")
+    for cell, (text, tags) in zip(cells, code, strict=True):
+        cell["data-code"] = text
+        cell["data-folded"] = "yes" if tags & FOLDED_TAGS else ""
+        still(cell)
+
+
+def names(code: str) -> tuple[set[str], set[str]]:
+    """The global names that code binds, and those that it only reads."""
+    tables = [symtable.symtable(code, "cell", "exec")]
+    bound = {
+        symbol.get_name() for symbol in tables[0].get_symbols() if symbol.is_local()
+    }
+    for table in tables:
+        tables += table.get_children()
+    used = {s.get_name() for t in tables for s in t.get_symbols() if s.is_global()}
+    return bound, used - bound
+
+
+def name_prerequisites(article: Tag) -> None:
+    """Tell the reader who copies a solution's code which other solutions it needs."""
+    origins: dict[str, Tag | None] = {}
+    for cell in article.select("div.cell"):
+        solution = cell.find_parent(class_="solution")
+        bound, used = names(str(cell["data-code"]))
+        needed = {
+            link.get_text(): None
+            for name, origin in origins.items()
+            if name in used and origin and origin is not solution
+            for link in origin.select(".admonition-title a", limit=1)
+        }
+        if solution and needed:
+            which = " and ".join(needed)
+            note = f"This code continues the solution to {which}: run that first."
+            cell.insert_before(tag("p", tag("em", note)))
+        origins |= dict.fromkeys(sorted(bound), solution)
+
+
+def as_listing(cell: Tag) -> None:
+    """Turn a cell into text, which every viewer can fold away. Code it cannot."""
+    listing: list[Tag] = [tag("pre", str(cell["data-code"]), lang="python")]
+    listing += cell.select(".cell_output")
+    cell.replace_with(*listing)
+
+
+def text_cell(blocks: list[Tag], folder: Path) -> Any:
+    attachments: dict[str, dict[str, str]] = {}
+    for image in (image for block in blocks for image in block.select("img")):
+        name = f"{Path(str(image['src'])).stem}.png"
+        attachments[name] = {"image/png": png(image, folder)}
+        image["src"] = f"attachment:{name}"
+    text = "\n\n".join(filter(None, map(markdown, blocks)))
+    return new_markdown_cell(
+        text, **({"attachments": attachments} if attachments else {})
+    )
+
+
+def blocks(element: Tag) -> Iterator[Tag]:
+    """Paragraphs, boxes and cells in order, whatever sections they are in."""
+    for child in element.find_all(True, recursive=False):
+        if child.name in ("article", "section") or child.select_one("div.cell"):
+            yield from blocks(child)
+            if has(child, "exercise"):
+                yield tag("div", **{"class": "exercise"})  # where it ends
+        else:
+            yield child
+
+
+def make_cells(article: Tag, source: Any, page: Path) -> list[Any]:
+    """The cells of the page at `page`, whose body is `article`."""
+    attach_code(article, source, page)
+    name_prerequisites(article)
+    for cell in article.select(".solution div.cell, .dropdown div.cell"):
+        as_listing(cell)
+    for solution in article.select(".solution:not(.dropdown)"):
+        solution["class"] = "solution dropdown"
+
+    cells: list[Any] = []
+    waiting: list[Tag] = []
+
+    def flush() -> None:
+        cells.append(text_cell(waiting, page.parent))
+        waiting.clear()
+
+    for block in blocks(article):
+        if has(block, "cell"):
+            flush()
+            metadata = FOLDED if block["data-folded"] else {}
+            stored = outputs(block, page.parent)
+            code = str(block["data-code"])
+            cells.append(new_code_cell(code, metadata=metadata, outputs=stored))
+            waiting += block.select("figcaption")
+            flush()
+            continue
+        if block.name in ("h2", "h3") or has(block, "admonition"):
+            flush()
+        waiting.append(block)
+        if has(block, "admonition") or has(block, "exercise"):
+            flush()
+        if has(block, "exercise"):
+            cells.append(new_code_cell())
+    flush()
+    return [cell for cell in cells if cell.source or cell.cell_type == "code"]
