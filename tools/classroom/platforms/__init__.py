@@ -1,0 +1,1 @@
+"""From a course platform and back: Canvas, Moodle and Gradescope."""

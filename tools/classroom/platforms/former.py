@@ -1,0 +1,55 @@
+"""The names under which a student's marks may have been saved before.
+
+written.csv can hold rows that name a student by a file's stem, by another spelling of
+it, or by another reading of an ambiguous name. None of their marks may be lost.
+"""
+
+import unicodedata
+from collections import defaultdict
+from pathlib import Path
+
+from tools.classroom.platforms.layouts import Class, Handed
+from tools.classroom.platforms.names import read_names, readings
+from tools.classroom.sheets import read_marks
+
+
+def stems(handed: Handed) -> list[str]:
+    """What an entry is called when it is taken for a student of its own."""
+    names = [handed.stem, f"{handed.stem} ({handed.entry})"]
+    spelt = [unicodedata.normalize(f, name) for name in names for f in ("NFC", "NFD")]
+    return names + spelt
+
+
+def former_names(found: Class, out: Path) -> dict[str, list[str]]:
+    """By student's id, in the order of that student's files."""
+    saved = {row.student for row in read_marks(out / "written.csv").values()}
+    former = defaultdict(list)
+    owners = defaultdict(set)
+    for student, files in found.students.items():
+        for handed in files:
+            owners[handed.file.parts[0]].add(student)
+    for student, files in found.students.items():
+        for handed in files:
+            former[student] += stems(handed)
+            if owners[handed.file.parts[0]] == {student} and len(owners) > 1:
+                former[student] += stems(Handed(handed.file))
+            for tag in readings(handed.entry) if found.platform else []:
+                if f"{tag.label} ({tag.number})".strip() in saved:
+                    former[student].append(tag.id)
+    if found.platform:  # files of an earlier download, since replaced
+        numbers = [student.partition("-")[2] for student in found.students]
+        tags = read_names(saved, numbers)
+        for name, tag in sorted(tags.items(), key=lambda item: -item[1].attachment):
+            former[tag.id].append(name)
+    claims = defaultdict(set)
+    for student, names in former.items():
+        for name in names:
+            claims[name].add(student)
+    return {
+        student: [
+            name
+            for name in dict.fromkeys(former[student])
+            if name not in found.students and claims[name] == {student}
+        ]
+        for student in found.students
+    }
