@@ -232,7 +232,6 @@ def unpack(
         if file.suffix != ".zip":
             return [File(file.parts, path, file.time)]
         with ExitStack() as stack:
-            stack.callback(path.unlink)
             members = in_zip(path, (*file.parts[:-1], name), stack)
             return [
                 found

@@ -23,7 +23,7 @@ def stems(handed: Handed) -> list[str]:
 def former_names(found: Class, out: Path) -> dict[str, list[str]]:
     """By student's id, in the order of that student's files."""
     saved = {row.student for row in read_marks(out / "written.csv").values()}
-    former = defaultdict(list)
+    former: dict[str, list[str]] = defaultdict(list)
     owners = defaultdict(set)
     for student, files in found.students.items():
         for handed in files:

@@ -34,10 +34,13 @@ def listing(folder: Path, scratch: Scratch, stack: ExitStack) -> list[File]:
 
 def with_downloads(files: list[File], stack: ExitStack) -> Iterator[File]:
     """A platform's zip that lies in the folder stands for its members."""
+    found = layouts.tagged(files)
+    is_class = len({tag_of(handed).id for handed in found}) > 1
+    owned = {handed.file for handed in found if is_class or layouts.is_moodle(handed)}
     for file in files:
         members = []
         path = file.source
-        is_zip = file.suffix == ".zip" and not layouts.tagged([file])
+        is_zip = file.suffix == ".zip" and file not in owned
         if is_zip and isinstance(path, Path) and not path.is_symlink():
             with suppress(Unreadable), ExitStack() as opened:
                 inside = archives.in_zip(path, file.parts, opened)
@@ -93,9 +96,11 @@ def admit(
 ) -> tuple[Student, list[Version]]:
     """One student, and the notebooks found. The file to grade moves to the front."""
     notes: list[str] = []
-    versions = gather(assignment, files, scratch, notes)
-    if entry := entry_of(files):
+    if entry := entry_of(files):  # graded where it lies
+        notebooks = [handed for handed in files if handed.file.is_work]
+        versions = gather(assignment, notebooks, scratch, [])
         return Student(student, student, entry), versions
+    versions = gather(assignment, files, scratch, notes)
     path = scratch.folder  # with no notebook in it, reading it will say why
     files.sort(key=lambda h: (-(h.tag.attachment if h.tag else 0), -h.file.time))
     if versions:

@@ -68,14 +68,28 @@ def remark(text: str) -> None:
 def tagged(files: list[File], known: Collection[str] = ()) -> list[Handed]:
     """The files with a platform's name in their path, by the outermost such name."""
     tags = read_names((part for file in files for part in file.parts), known)
+    beside = defaultdict(set)
+    for file in files:
+        for level, part in enumerate(file.parts):
+            if part in tags:
+                beside[file.parts[:level]].add(tags[part].id)
+
+    def counts(handed: Handed) -> bool:
+        """Canvas makes no folder, so a lone one only happens to have such a name."""
+        crowded = len(beside[handed.file.parts[: handed.level]]) > 1
+        return is_moodle(handed) or handed.is_loose or crowded
+
     found = []
     for file in files:
-        named = [
-            Handed(file, i, tags[p]) for i, p in enumerate(file.parts) if p in tags
-        ]
-        if named:  # Moodle's names are unmistakable; a folder may resemble Canvas's
-            found.append(min(named, key=lambda h: tag_of(h).platform != "moodle"))
+        named = [Handed(file, i, tags.get(part)) for i, part in enumerate(file.parts)]
+        if named := [handed for handed in named if handed.tag and counts(handed)]:
+            found.append(max(named, key=is_moodle))
     return found
+
+
+def is_moodle(handed: Handed) -> bool:
+    """Moodle's names are unmistakable, as Canvas's are not."""
+    return tag_of(handed).platform == "moodle"
 
 
 def tag_of(handed: Handed) -> Tag:
@@ -85,7 +99,7 @@ def tag_of(handed: Handed) -> Tag:
 
 def is_download(found: list[Handed], files: list[File]) -> bool:
     """Did a platform give these names? A student's own can look like Canvas's."""
-    if any(tag_of(handed).platform == "moodle" for handed in found):
+    if any(map(is_moodle, found)):
         return True
     work = [h for h in found if h.file.is_work]
     others = sum(file.is_work for file in files) - len(work)

@@ -73,7 +73,7 @@ def fill(
     """The gradebook's rows, how many marks were entered, and whom to report."""
     rows = [list(row) for row in book.table.rows]
     reports = defaultdict(list)
-    marks = {}
+    marks: dict[str, Graded] = {}
     for student in students:
         if not (members := book.members(student.number, student.label)):
             reports["Not in the gradebook"].append(student.name)
