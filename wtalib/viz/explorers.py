@@ -10,6 +10,7 @@ from wtalib.viz.output import LITERAL, Picture, as_text, is_static
 
 Value = TypeVar("Value")
 
+WIDGET = "application/vnd.jupyter.widget-view+json"
 SHOW_FRAME = (
     "const root=this.closest('.wta-explorer');"
     "const frames=root.querySelectorAll('.wta-frame');"
@@ -102,8 +103,12 @@ class Explorer(Generic[Value]):
     def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
         if is_static():
             return {"text/html": self.html, "text/plain": repr(self)}
-        return {
-            **self.widget._repr_mimebundle_(),
+        return {  # written out, since a widget of ipywidgets 7 has no such method
+            WIDGET: {
+                "version_major": 2,
+                "version_minor": 0,
+                "model_id": self.widget.model_id,
+            },
             "image/png": b64encode(self.frame(self.start).png).decode(),
             "text/plain": repr(self),
         }

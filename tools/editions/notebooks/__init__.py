@@ -1,55 +1,57 @@
 """The reader's notebooks: the pages of the built site, as plain Jupyter notebooks.
 
 Prose and outputs are read from the site, so numbers, citations and pictures are the
-site's own. Only the code is read from the source, of which the site keeps a copy.
+site's own. Only the code is read from the sources.
 """
 
+import json
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
-
-import nbformat
 
 from tools.editions.home import read_home
-from tools.editions.notebooks.cells import FOLDED, make_cells
-from tools.editions.notebooks.links import Links, add_anchors, internal, read_article
+from tools.editions.notebooks.cells import Cell, code_cell, make_cells
+from tools.editions.notebooks.links import Links, add_anchors, extract, internal
 from tools.install import CELL_ID, install_cell
+from tools.tangle import ROOT
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
-METADATA = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
 
 
-def sources(site: Path) -> dict[str, Path]:
-    """The pages that were notebooks, each with the site's copy of its source."""
-    folder = site / "_sources"
-    paths = sorted(folder.rglob("*.ipynb"))
-    if not paths:
+def sources(site: Path, root: Path = ROOT) -> dict[str, Path]:
+    """The pages of the site that are made from notebooks, each with its source."""
+    paths = sorted((root / "chapters").rglob("*.ipynb"))
+    pages = {p.relative_to(root).with_suffix(".html").as_posix(): p for p in paths}
+    found = {page: path for page, path in pages.items() if (site / page).exists()}
+    if not found:
         raise FileNotFoundError(f"no book in {site}: run `python course.py book` first")
-    if len({path.name for path in paths}) < len(paths):
-        raise ValueError(f"two notebooks in {folder} have one name: rename either")
-    return {p.relative_to(folder).with_suffix(".html").as_posix(): p for p in paths}
+    if len({path.name for path in found.values()}) < len(found):
+        raise ValueError(f"two notebooks in {root / 'chapters'} have the same name")
+    return found
 
 
-def assemble(cells: list[Any], address: str) -> Any:
+def assemble(cells: list[Cell], address: str) -> bytes:
     """A notebook of these cells, with the one that installs wtalib before any code."""
-    for number, cell in enumerate(cells):  # so that one book always gives one file
-        cell.id = f"cell-{number}"
-    install = nbformat.v4.new_code_cell(install_cell(address), metadata=FOLDED)
-    install.id = CELL_ID
-    cells = [cells[0], install, *cells[1:]]
-    return nbformat.v4.new_notebook(cells=cells, metadata=METADATA)
+    title, *rest = ({**cell, "id": f"cell-{i}"} for i, cell in enumerate(cells))
+    install = {**code_cell(install_cell(address), folded=True), "id": CELL_ID}
+    notebook = {
+        "cells": [title, install, *rest],
+        "metadata": {"kernelspec": KERNEL, "language_info": {"name": "python"}},
+        "nbformat": 4,
+        "nbformat_minor": 5,
+    }
+    return f"{json.dumps(notebook, indent=1, ensure_ascii=False)}\n".encode()
 
 
 def write_folder(
-    site: Path, folder: Path, pages: str, siblings: bool = True
+    site: Path, folder: Path, pages: str, siblings: bool = True, root: Path = ROOT
 ) -> list[Path]:
     """Write the notebooks side by side into `folder`, and return their paths.
 
     A link to another of them opens it, if `siblings`. Any other link is `pages`
     and a path in the site or, if `pages` is empty, words that name the place.
     """
-    found = sources(site)
-    articles = {page: read_article(site / page) for page in found}
+    found = sources(site, root)
+    articles = {page: extract(site / page, "article") for page in found}
     targets = defaultdict(set)
     for page, article in articles.items():
         for _, target, name in internal(article, page):
@@ -60,11 +62,8 @@ def write_folder(
     for page, article in articles.items():
         add_anchors(article, targets[page])
         links.redirect(article, page)
-        cells = make_cells(article, nbformat.read(found[page], 4), site / page)
-        notebook = assemble(cells, read_home().address)
-        nbformat.validate(notebook)
-        text = nbformat.writes(notebook) + "\n"
-        (folder / files[page]).write_bytes(text.encode())
+        cells = make_cells(article, found[page], site / page)
+        (folder / files[page]).write_bytes(assemble(cells, read_home().address))
     return [folder / name for name in files.values()]
 
 

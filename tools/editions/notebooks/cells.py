@@ -1,16 +1,18 @@
 """Cut a page of the site into the cells of a notebook."""
 
+import json
 import symtable
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from bs4 import Tag
-from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from tools.editions.notebooks.links import tag
 from tools.editions.notebooks.outputs import outputs, png, still
 from tools.editions.notebooks.prose import has, markdown
+
+Cell = dict[str, Any]
 
 FOLDED_TAGS = {"hide-input", "remove-input", "hide-cell"}
 # JupyterLab and VS Code read the first key, Colab the second, nbconvert the third.
@@ -21,17 +23,31 @@ FOLDED = {
 }
 
 
-def attach_code(article: Tag, source: Any, page: Path) -> None:
+def code_cell(source: str, folded: bool = False, stored: Iterable[object] = ()) -> Cell:
+    """A cell with no execution count, since the reader's kernel has not run it."""
+    return {
+        "cell_type": "code",
+        "metadata": FOLDED if folded else {},
+        "source": source,
+        "execution_count": None,
+        "outputs": list(stored),
+    }
+
+
+def attach_code(article: Tag, source: Path) -> None:
     """Give each cell of the page its exact code, from the source notebook."""
     cells = article.select("div.cell")
     code = [
-        (cell.source, set(cell.metadata.get("tags", [])))
-        for cell in source.cells
-        if cell.cell_type == "code"
+        ("".join(cell["source"]), tags)
+        for cell in json.loads(source.read_bytes())["cells"]
+        if cell["cell_type"] == "code"
+        and "remove-cell" not in (tags := set(cell["metadata"].get("tags", [])))
     ]
-    code = [(text, tags) for text, tags in code if "remove-cell" not in tags]
     if len(cells) != len(code):
-        raise ValueError(f"{page} shows {len(cells)} cells of its source's {len(code)}")
+        raise ValueError(
+            f"{source.name} has {len(code)} cells to show and its page has "
+            f"{len(cells)}: run `python course.py book` again"
+        )
     for cell, (text, tags) in zip(cells, code, strict=True):
         cell["data-code"] = text
         cell["data-folded"] = "yes" if tags & FOLDED_TAGS else ""
@@ -76,22 +92,19 @@ def as_listing(cell: Tag) -> None:
     cell.replace_with(*listing)
 
 
-def text_cell(blocks: list[Tag], folder: Path) -> Any:
-    attachments: dict[str, dict[str, str]] = {}
-    for image in (image for block in blocks for image in block.select("img")):
+def text_cell(parts: list[Tag], folder: Path) -> Cell:
+    cell: Cell = {"cell_type": "markdown", "metadata": {}}
+    for image in (image for part in parts for image in part.find_all("img")):
         name = f"{Path(str(image['src'])).stem}.png"
-        attachments[name] = {"image/png": png(image, folder)}
+        cell.setdefault("attachments", {})[name] = {"image/png": png(image, folder)}
         image["src"] = f"attachment:{name}"
-    text = "\n\n".join(filter(None, map(markdown, blocks)))
-    return new_markdown_cell(
-        text, **({"attachments": attachments} if attachments else {})
-    )
+    return {**cell, "source": "\n\n".join(filter(None, map(markdown, parts)))}
 
 
 def blocks(element: Tag) -> Iterator[Tag]:
     """Paragraphs, boxes and cells in order, whatever sections they are in."""
     for child in element.find_all(True, recursive=False):
-        if child.name in ("article", "section") or child.select_one("div.cell"):
+        if child.name in ("article", "section") or child.find("div", class_="cell"):
             yield from blocks(child)
             if has(child, "exercise"):
                 yield tag("div", **{"class": "exercise"})  # where it ends
@@ -99,16 +112,16 @@ def blocks(element: Tag) -> Iterator[Tag]:
             yield child
 
 
-def make_cells(article: Tag, source: Any, page: Path) -> list[Any]:
+def make_cells(article: Tag, source: Path, page: Path) -> list[Cell]:
     """The cells of the page at `page`, whose body is `article`."""
-    attach_code(article, source, page)
+    attach_code(article, source)
     name_prerequisites(article)
     for cell in article.select(".solution div.cell, .dropdown div.cell"):
         as_listing(cell)
     for solution in article.select(".solution:not(.dropdown)"):
         solution["class"] = "solution dropdown"
 
-    cells: list[Any] = []
+    cells: list[Cell] = []
     waiting: list[Tag] = []
 
     def flush() -> None:
@@ -118,11 +131,9 @@ def make_cells(article: Tag, source: Any, page: Path) -> list[Any]:
     for block in blocks(article):
         if has(block, "cell"):
             flush()
-            metadata = FOLDED if block["data-folded"] else {}
-            stored = outputs(block, page.parent)
-            code = str(block["data-code"])
-            cells.append(new_code_cell(code, metadata=metadata, outputs=stored))
-            waiting += block.select("figcaption")
+            code, folded = str(block["data-code"]), bool(block["data-folded"])
+            cells.append(code_cell(code, folded, outputs(block, page.parent)))
+            waiting += block.find_all("figcaption")
             flush()
             continue
         if block.name in ("h2", "h3") or has(block, "admonition"):
@@ -131,6 +142,6 @@ def make_cells(article: Tag, source: Any, page: Path) -> list[Any]:
         if has(block, "admonition") or has(block, "exercise"):
             flush()
         if has(block, "exercise"):
-            cells.append(new_code_cell())
+            cells.append(code_cell(""))
     flush()
-    return [cell for cell in cells if cell.source or cell.cell_type == "code"]
+    return [cell for cell in cells if cell["source"] or cell["cell_type"] == "code"]

@@ -1,25 +1,31 @@
 """Give each link of a page a target that a notebook can reach, or name the place."""
 
 import posixpath
+import re
 from copy import copy
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from bs4 import BeautifulSoup, SoupStrainer, Tag
+from bs4 import BeautifulSoup, Tag
 
 BIBLIOGRAPHY = "chapters/reference/bibliography.html"
 BLOCKS = ["p", "h1", "h2", "h3", "h4", "h5", "h6"]
 
 
-def read_article(path: Path) -> Tag:
-    """The body of a page, without what serves the site alone."""
-    text, only = path.read_text(encoding="utf-8"), SoupStrainer("article")
-    article = BeautifulSoup(text, "html.parser", parse_only=only)
-    for part in article.select(".headerlink, .wta-export, .wta-editions, script, nav"):
+def extract(path: Path, name: str) -> Tag:
+    """The first element of a kind in a page. Parsing is slow, so little is parsed."""
+    found = re.search(rf"(?s)<{name}\b.*?</{name}>", path.read_text(encoding="utf-8"))
+    html = re.sub(
+        "(?s)<pre>.*?</pre>",
+        lambda code: re.sub("</?span[^>]*>", "", code[0]),
+        found[0] if found else "",
+    )
+    element = BeautifulSoup(html, "html.parser")
+    for part in element.select(".headerlink, .wta-export, .wta-editions, script"):
         part.decompose()
-    return article
+    return element
 
 
 def internal(article: Tag, page: str) -> list[tuple[Tag, str, str]]:
@@ -67,15 +73,17 @@ class Links:
     notebooks: dict[str, str]
     pages: str
 
-    def __post_init__(self) -> None:
-        self.article = cache(lambda page: read_article(self.site / page))
+    @cached_property
+    def bibliography(self) -> Tag:
+        return extract(self.site / BIBLIOGRAPHY, "article")
 
     def name(self, link: Tag, page: str) -> None:
         """Put words that say where to look in place of a link."""
-        heading = self.article(page).find("h1") if page.endswith(".html") else None
-        number, _, title = (heading.get_text() if heading else page).rpartition(". ")
+        is_page = page.endswith(".html")
+        heading = extract(self.site / page, "h1").get_text() if is_page else page
+        number, title = re.findall(r"(?s)(?:(\d+)\. )?(.*)", heading)[0]
         text = link.get_text()
-        if number.isdigit():  # "Theorem 4.1" and "chapter 4" say it already
+        if number:  # "Theorem 4.1" and "chapter 4" say it already
             told = any(character.isdigit() for character in text)
             place = "" if told else f" (chapter {number})"
         else:
@@ -111,7 +119,7 @@ class Links:
 
     def references(self, cited: set[str]) -> Tag:
         entries = tag("ul")
-        for entry in self.article(BIBLIOGRAPHY).select(".citation > p"):
+        for entry in self.bibliography.select(".citation > p"):
             if (name := str((entry.parent or entry)["id"])) in cited:
                 entries.append(tag("li", anchor(f"reference-{name}"), copy(entry)))
                 entries.select("p")[-1].unwrap()

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from bs4 import Tag
-from nbformat.v4 import new_output
 from resvg_py import svg_to_bytes
 
 from tools.editions.notebooks.prose import has
@@ -37,12 +36,12 @@ def still(cell: Tag) -> None:
         slider.replace_with(*slider.select(".wta-frame:not([hidden]) img"), note)
 
 
-def shown(element: Tag, folder: Path) -> Any:
+def shown(element: Tag, folder: Path) -> dict[str, Any]:
     """The output for one picture, table or piece of text."""
     text, metadata = element.get_text(), {}
     if has(element, "stream"):
         name = "stderr" if has(element, "stderr") else "stdout"
-        return new_output("stream", name=name, text=text.rstrip("\n") + "\n")
+        return {"output_type": "stream", "name": name, "text": text.rstrip("\n") + "\n"}
     if image := element if element.name == "img" else element.find("img"):
         alt = str(image["alt"])
         data = {"image/png": png(image, folder, SHARPNESS), "text/plain": alt}
@@ -52,9 +51,9 @@ def shown(element: Tag, folder: Path) -> Any:
     else:
         rows = (row.get_text("\t") for row in element.select("tr"))
         data = {"text/html": str(element), "text/plain": "\n".join(rows) or text}
-    return new_output("display_data", data=data, metadata=metadata)
+    return {"output_type": "display_data", "data": data, "metadata": metadata}
 
 
-def outputs(cell: Tag, folder: Path) -> list[Any]:
+def outputs(cell: Tag, folder: Path) -> list[dict[str, Any]]:
     parts = cell.select(".output:not(.text_html), .output.text_html > *")
     return [shown(part, folder) for part in parts]

@@ -11,8 +11,9 @@ from bs4 import Tag
 from markdownify import MarkdownConverter
 
 FORMULA = re.compile(r"\\[(\[](.*)\\[)\]](.*)", re.DOTALL)
-# A viewer may take these for a tag, a table's column or emphasis, even in a formula.
-SPELT = {"<": r"\lt", ">": r"\gt", "|": r"\vert", r"\|": r"\Vert", "*": r"\ast"}
+# A viewer may take these for a tag, emphasis or a table's column, even in a formula.
+SPELT = {"<": r"\lt ", ">": r"\gt ", "*": r"\ast "}
+SPELT_IN_TABLE = {**SPELT, "|": r"\vert ", r"\|": r"\Vert "}
 TEX_TOKEN = re.compile(r"\\(?:text\w*|operatorname\*?)\{[^{}]*\}|\\.|[<>|*]")
 SPECIAL = re.compile(r"[*_`<\\~|]|&(?=#?\w+;)|(?<=\])[(:]")
 LIKE_A_BLOCK = re.compile(r"^(\d+(?=[.)]\s)|(?=[#>]|[-+]\s))(.)")
@@ -38,7 +39,8 @@ def formula(element: Tag) -> tuple[str, str]:
     found = FORMULA.search(text)
     tex, after = found.groups() if found else (text, "")
     tex = re.sub(r"(?<!\\)%.*", "", tex)
-    tex = TEX_TOKEN.sub(lambda m: f"{SPELT[m[0]]} " if m[0] in SPELT else m[0], tex)
+    spelt = SPELT_IN_TABLE if element.find_parent("table") else SPELT
+    tex = TEX_TOKEN.sub(lambda token: spelt.get(token[0], token[0]), tex)
     return " ".join(tex.split()), after.strip()
 
 
