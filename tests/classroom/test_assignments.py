@@ -33,6 +33,9 @@ from tools.classroom.__main__ import main
 from wtalib.checks import CheckFailed
 
 each = pytest.mark.parametrize("number", range(1, 7))
+mine = pytest.mark.parametrize("number", range(1, 4))
+HINT = re.compile(r"(?m)^# Hint:.*(?:\n#(?! END HIDDEN).*)*")
+RUBRIC = re.compile(r"(?s)=== BEGIN MARK SCHEME ===\n(.*?)=== END MARK SCHEME ===")
 
 
 def table(number, name):
@@ -88,7 +91,8 @@ def secrets(work):
         return {line.strip() for line in text.splitlines() if len(line.strip()) > 25}
 
     public = "\n".join(cell.released for cell in work.cells)
-    return {x for cell in work.cells for x in lines(cell.source) if x not in public}
+    private = "\n".join(HINT.sub("", cell.source) for cell in work.cells)
+    return {line for line in lines(private) if line not in public}
 
 
 @each
@@ -99,6 +103,34 @@ def test_the_source_has_no_outputs_and_forty_marks(number):
     assert sum(cell.points for cell in work.of_kind("test")) == 28
     assert [cell.points for cell in work.of_kind("written")] == [6, 6]
     assert [c.task for c in work.of_kind("check")] == [task.id for task in work.tasks]
+
+
+@mine
+def test_every_hidden_test_has_a_hidden_hint(number):
+    for test in assignment(number).of_kind("test"):
+        (hint,) = HINT.findall(test.source)
+        assert len(hint.split()) > 10 and "Hint" not in test.released, test.id
+
+
+@mine
+def test_every_question_has_a_rubric_that_is_not_handed_out(number):
+    work = assignment(number)
+    handout = "\n".join(cell.released for cell in work.cells)
+    for question in work.of_kind("written"):
+        prose = [c for c in work.of_kind("prose") if c.heading == question.heading]
+        (rubric,) = RUBRIC.findall("\n".join(cell.source for cell in prose))
+        lines = [line for line in rubric.splitlines() if line]
+        assert lines and not [line for line in lines if line in handout]
+    assert "MARK SCHEME" not in handout
+
+
+@mine
+def test_the_text_is_plain_and_sends_nobody_to_the_repository(number):
+    for cell in assignment(number).of_kind("prose"):
+        assert not re.search(
+            r"(?i)repository|checkout|github|pip install", cell.released
+        )
+        assert not re.search(r":::|```\{|\{\w+(:\w+)?\}`", cell.source)  # MyST
 
 
 def test_released_notebooks_hold_no_solution_and_no_hidden_test(tmp_path):
@@ -128,26 +160,23 @@ def test_the_book_holds_no_solution():
         assert not [line for line in secrets(assignment(number)) if line in guide]
 
 
-@each
-def test_the_command_gives_the_reference_all_and_a_blank_none(number, tmp_path):
-    work = assignment(number)
-    answers = reference(work, experiment=number == 3)
+def test_the_command_gives_the_reference_all_and_a_blank_none(tmp_path):
+    """A kernel takes seconds to start, so the other assignments are run in-process."""
+    work = assignment(3)
+    answers = reference(work, experiment=True)
     hand_in(tmp_path / "in" / "ada.ipynb", filled(work, answers))
     hand_in(tmp_path / "in" / "bo.ipynb", work.released)
-    arguments = ["grade", str(number), f"{tmp_path}/in", "--out", f"{tmp_path}/out"]
+    arguments = ["grade", "3", f"{tmp_path}/in", "--out", f"{tmp_path}/out"]
     assert main([*arguments, "--timeout", "300"]) == 0
     ada, bo = sheet(tmp_path / "out" / "marks.csv")
     assert (ada["automatic"], ada["notes"]) == ("28", "")
+    assert ada["proof"] == ada["findings"] == "awaiting instructor"
     assert (bo["total"], bo["status"], bo["notes"]) == ("0", "complete", "")
     page = html.unescape((tmp_path / "out" / bo["feedback"]).read_text("utf-8"))
     assert not [line for line in secrets(work) if line in page]
     page = (tmp_path / "out" / ada["feedback"]).read_text("utf-8")
     assert page.count("passes its check") == len(work.tasks)
-    if any("contest_score" in test.source for test in work.of_kind("test")):
-        assert float(ada["contest"]) > 0 and bo["contest"] == ""
-    if number == 3:
-        assert ada["proof"] == ada["findings"] == "awaiting instructor"
-        assert '<img src="data:image/png;base64,' in page and "<math" in page
+    assert '<img src="data:image/png;base64,' in page and "<math" in page
 
 
 @each
@@ -185,6 +214,7 @@ def test_differently_written_answers_earn_all(number, tmp_path):
         assert "passes its check" in result.shown[task.heading][-1].text
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize(("number", "edit"), rows("HINTED", "LISTED"))
 def test_a_mistake_meets_a_hint_or_loses_less_than_half(number, edit):
     task, hint, failures = tried(number, edit)

@@ -1,51 +1,79 @@
-"""Assignment 3 with the other tie-break, and automata in other bases."""
+"""Assignment 3 with a pivoted QR, determinants, einsum and a root finder."""
 
+import itertools
 from collections import defaultdict
 
 import numpy as np
-from scipy.optimize import fsolve
+from scipy import linalg, optimize
 
-from wtalib.automata import WTA, conjugate, dense
-from wtalib.hankel import hankel_block
-from wtalib.trees import splits
+from wtalib.latent.labels import LabelledWTA
+
+totals, written = map(globals().get, ["totals", "written"])  # the notebook's
 
 
 # %% task-1
-def subtree_frequencies(trees):
-    table = defaultdict(float)
+def phrase_points(A, trees, least):
+    seen, found, o = defaultdict(list), defaultdict(dict), totals(A)[1]
+
+    def visit(node):
+        seen[node.label, written(node)].append(node)
+        for child in node.children:
+            visit(child)
+
     for tree in trees:
-        for _, part in splits(tree):
-            table[part] += 1 / len(trees)
-    return table
+        visit(tree)
+    for (a, text), nodes in seen.items():
+        omega = A.inside(nodes[0])
+        if len(nodes) >= least and np.dot(omega, o[a]) > 0:
+            found[a][text] = omega / np.dot(omega, o[a])
+    return found
 
 
 # %% task-2
-def choose_basis(g, n_contexts, n_trees):
-    scores = {}
-    for context, tree in ((c, t) for t in g for c, _ in splits(t)):
-        scores[context] = scores.get(context, 0) + g[tree]
-    return sorted(scores, key=scores.get)[-n_contexts:], sorted(g, key=g.get)[-n_trees:]
+def corners(points):
+    k, m = points.shape
+    best = linalg.qr(points.T, pivoting=True)[2][:m]
+    while True:
+        rivals = np.tile(best, (k * m, 1))
+        for rival, (row, place) in zip(rivals, np.ndindex(k, m), strict=True):
+            rival[place] = row
+        volumes = np.abs(np.linalg.det(points[rivals]))
+        better = volumes > (1 + 1e-7) * abs(np.linalg.det(points[best]))
+        if not better.any():
+            return best
+        best = rivals[better][0]
 
 
 # %% task-3
-def learn(f, contexts, trees, symbols, n):
-    U, s, Vt = np.linalg.svd(hankel_block(f, contexts, trees).matrix)
-    keep = [i for i in range(len(s)) if i < n and s[i] > 1e-10 * s[0]][::-1]
-    P = np.linalg.pinv(-U[:, keep] * np.sqrt(s[keep]))
-    S = np.linalg.pinv(-np.sqrt(s[keep])[:, None] * Vt[keep])
-    cube = [hankel_block(f, contexts, [(t, u) for u in trees]).matrix for t in trees]
-    T = np.einsum("ic,tcu,tj,uk->ijk", P, cube, S, S, optimize=True)
-    leaves = {x: P @ hankel_block(f, contexts, [x]).matrix[:, 0] for x in symbols}
-    return WTA(S.T @ [f(t) for t in trees], T, leaves)
+def to_anchor_basis(A, anchors):
+    z = totals(A)[0]
+    axes = {a: np.diag(z[a] @ linalg.inv(X)) @ X for a, X in anchors.items()}
+    back = {a: linalg.inv(X) for a, X in axes.items()}
+    rules = {
+        (a, b, c): np.einsum("pqr,pi,jq,kr->ijk", T, back[a], axes[b], axes[c])
+        for (a, b, c), T in A.rules.items()
+    }
+    leaves = {(a, word): v @ back[a] for (a, word), v in A.leaves.items()}
+    initial = {a: axes[a] @ v for a, v in A.initial.items()}
+    return LabelledWTA(dict(sorted(A.sizes.items())), initial, rules, leaves)
 
 
 # %% task-4
-def subtree_automaton(A):
-    T, b = dense(A), sum(A.leaves.values())
-    z = b
-    for _ in range(50):
-        z = b + A.combine(z, z)
-    z = fsolve(lambda z: b + A.combine(z, z) - z, z)
-    J = np.einsum("ijk,k->ij", T, z) + np.einsum("ijk,j->ik", T, z)
-    initial = sum(A.initial @ np.linalg.matrix_power(J, m) for m in range(300))
-    return conjugate(WTA(initial, T, A.leaves), -3 * np.eye(len(z))[::-1])
+def nearest_pcfg(A):
+    def level(x):
+        def excess(theta):
+            return np.clip(x - theta, 0, None).sum() - 1
+
+        return optimize.brentq(excess, x.min() - 2, x.max())
+
+    groups = defaultdict(list)
+    for key, X in itertools.chain(A.leaves.items(), A.rules.items()):
+        groups[key[0]].append(X.reshape(len(X), -1))
+    thetas = {a: [level(row) for row in np.hstack(groups[a])] for a in groups}
+    rules, leaves = (
+        {key: (X.T - thetas[key[0]]).T.clip(0) for key, X in part.items()}
+        for part in (A.rules, A.leaves)
+    )
+    theta = level(np.hstack([*A.initial.values()]))
+    initial = {a: (v - theta).clip(0) for a, v in A.initial.items()}
+    return LabelledWTA(A.sizes, initial, rules, leaves)
