@@ -190,6 +190,14 @@ def test_a_widget_is_still_shown_as_a_widget():
     assert {"application/vnd.jupyter.widget-view+json", "image/png"} <= shown
 
 
+def test_the_slider_names_its_widget_as_ipywidgets_would():
+    explorer = viz.explore(frame, range(2))
+    kind = "application/vnd.jupyter.widget-view+json"
+    assert (
+        explorer._repr_mimebundle_()[kind] == explorer.widget._repr_mimebundle_()[kind]
+    )
+
+
 def test_the_live_slider_draws_each_frame_when_it_is_reached(monkeypatch):
     calls = []
     explorer = viz.explore(lambda k: calls.append(k) or frame(k), [5, 10, 20], start=10)

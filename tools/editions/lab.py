@@ -41,8 +41,8 @@ def digest(data: bytes) -> str:
 def writing(path: Path) -> str:
     """A digest of what is written in a notebook. Running it does not change that."""
     cells = read_json(path).get("cells", [])
-    texts = [(cell["cell_type"], "".join(cell["source"])) for cell in cells]
-    return digest(json.dumps(texts).encode())
+    texts = ("".join(cell.get("source", "")) for cell in cells)
+    return digest(json.dumps([text for text in texts if text]).encode())
 
 
 def update_copies(fresh: dict[Path, Path], folder: Path) -> list[str]:
