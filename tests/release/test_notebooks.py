@@ -164,7 +164,7 @@ def test_pictures_are_stored_in_a_valid_and_small_notebook(name):
 
 
 def dead_links(path, prefix):
-    """The links that lead to no anchor, no notebook beside it and no page of the site."""
+    """The links that lead to no anchor, no notebook nearby and no page of the site."""
 
     def leads_somewhere(address):
         target, _, name = address.partition("#")
