@@ -1,0 +1,89 @@
+"""The site's pages in the order of the printed book, and what each is called there."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from string import ascii_uppercase
+from typing import Any
+
+import yaml
+from bs4 import BeautifulSoup, Tag
+from myst_nb.core.read import read_myst_markdown_notebook
+
+from tools.editions.pdf import PrintError
+from tools.sphinx.execution import read
+from wtalib.viz.output import as_text
+
+ONLINE_ONLY = ("api", "instructors", "performance")  # of no use away from a computer
+AFTERWORD = "next"
+LAST = ("bibliography", "credits")  # these follow the solutions
+SCREEN_ONLY = (
+    ".headerlink, .toctree-wrapper, .wta-editions, .wta-export a, "
+    "details.hide:has(.cell_input), .citation > .label, article > script"
+)
+
+
+@dataclass
+class Page:
+    """A page of the site. `kind` is "Chapter" or "Appendix" if it has a `number`."""
+
+    name: str
+    path: Path
+    body: Tag
+    title: Tag
+    part: str = ""
+    kind: str = ""
+    number: str = ""
+    frames: dict[str, list[str]] = field(default_factory=dict)  # by a figure's name
+
+    def label(self, anchor: str = "") -> str:
+        """LaTeX's name for the page, or for an id in it."""
+        return re.sub(r"[^\w:/.-]", "-", f"{self.name}:{anchor}", flags=re.ASCII)
+
+
+def read_yaml(path: Path) -> Any:
+    return yaml.safe_load(path.read_text(encoding="utf-8"))
+
+
+def printed_frames(source: Path) -> dict[str, list[str]]:
+    """The values at which a page's source asks for its sliders to be printed."""
+    if source.with_suffix(".ipynb").exists():
+        cells = read(source.with_suffix(".ipynb")).cells
+    else:
+        text = source.with_suffix(".md").read_text(encoding="utf-8")
+        cells = read_myst_markdown_notebook(text).cells if "code-cell" in text else []
+    return {
+        cell.metadata["mystnb"]["figure"]["name"]: list(map(as_text, values))
+        for cell in cells
+        if (values := cell.metadata.get("printed_frames"))
+    }
+
+
+def read_page(root: Path, site: Path, name: str, part: str = "") -> Page:
+    path = site / f"{name}.html"
+    html = path.read_text(encoding="utf-8") if path.exists() else ""
+    if not (article := re.search("<article.*</article>", html, re.DOTALL)):
+        raise PrintError(f"{name}: not in the site. Run `python course.py book`.")
+    body = BeautifulSoup(article[0], "html.parser").select("article")[0]
+    for element in body.select(SCREEN_ONLY):
+        element.extract()
+    page = Page(name, path.resolve(), body, body.select("h1")[0].extract(), part)
+    if number := page.title.select_one(".section-number"):
+        page.kind, page.number = "Chapter", number.extract().get_text().strip(". ")
+    if body.select_one(".wta-explorer"):
+        page.frames = printed_frames(root / name)
+    return page
+
+
+def read_pages(root: Path, site: Path) -> list[Page]:
+    """The front page, then those of `root`/_toc.yml that are printed."""
+    toc = read_yaml(root / "_toc.yml")
+    pages = [read_page(root, site, toc["root"])]
+    letters = iter(ascii_uppercase)
+    for part in toc["parts"]:
+        for name in (entry["file"] for entry in part["chapters"]):
+            if Path(name).name not in ONLINE_ONLY:
+                pages.append(page := read_page(root, site, name, part["caption"]))
+                if not page.kind and page.path.stem not in (AFTERWORD, *LAST):
+                    page.kind, page.number = "Appendix", next(letters)
+    return pages
