@@ -1,5 +1,6 @@
 """What Canvas and Moodle deliver, made up, for assignment 1."""
 
+import functools
 import io
 import json
 import os
@@ -16,11 +17,15 @@ DAY = 86400
 EPOCH = 1_700_000_000
 
 
+@functools.cache
+def form(answers):
+    cells = assignment(1).of_kind("written")[:answers]
+    return json.dumps(filled(assignment(1), {cell.id: "@SAYS" for cell in cells}))
+
+
 def notebook(says, answers=1):
-    """A notebook whose written answers say whose it is."""
-    work = assignment(1)
-    cells = work.of_kind("written")[:answers]
-    return json.dumps(filled(work, {cell.id: says for cell in cells})).encode()
+    """A notebook whose written answers say whose it is. It needs no kernel."""
+    return form(answers).replace("@SAYS", says).encode()
 
 
 def pack(members, method=zipfile.ZIP_DEFLATED):
@@ -92,3 +97,29 @@ def moodle(style="_/"):
         f"_104_assignsubmission_file{style}x.ipynb": notebook("no name"),
     }
     return names | {f"Text_105_assignsubmission_onlinetext{style}onlinetext.html": b"."}
+
+
+GRADEBOOK = """\
+Student,ID,SIS User ID,SIS Login ID,Section,Notes,\
+Quiz 1 (70),Best parses (71),Final Score
+,,,,,,,Manual Posting,
+    Points Possible,,,,,,5.00,100.00,(read only)
+"Label, One",101,007,one,A,- see me,-1.50,,12.00
+"=1+1, Two",102,008,two,A,,EX,12.00,
+"Label, One",103,009,namesake,B,,,,
+見本,104,010,kanji,B,,,EX,
+"=""=x""\",105,011,nameless,B,,,33.00,
+"Label, Absent",120,012,absent,B,,,,
+"Student, Test",121,,test,A and B,,,,
+"""
+WORKSHEET = """\
+\ufeffIdentifier,"Full name",Status,Grade,"Maximum Grade","Grade can be changed",\
+"Last modified (submission)","Online text","Last modified (grade)","Feedback comments"
+"Participant 101","Label One","Submitted for grading",,20.00,Yes,"Monday, 1 June",\
+"=SUM(A1)",-,"- good,
+""really""\"
+"Participant 102","Метка 2","Submitted for grading - 1 day 2 mins late",,20.00,Yes,-,,-,
+"Participant 103","Label One","Submitted for grading - 2 days late",,20.00,No,-,,-,
+"Participant 120",Absent,"No submission - Assignment is overdue by: 3 days",\
+,20.00,Yes,-,,-,
+"""

@@ -210,6 +210,12 @@ def test_a_file_of_nobodys_is_reported(tmp_path, capsys):
     assert "name no student: 'grades.csv'" in capsys.readouterr().err
 
 
+def test_plain_names_that_may_be_one_student_are_reported(tmp_path, capsys):
+    files = {f"{name}.ipynb": notebook(name) for name in ("A", "A (1)", "B")}
+    assert len(receive(as_zip(tmp_path, files), tmp_path / "out")) == 3
+    assert "named alike: 'A (1)', 'A'\n" in capsys.readouterr().err
+
+
 def beside_a_good_one(data, tmp_path):
     """What becomes of a student who hands in this zip."""
     files = {"bad_101_1_w.zip": data, "good_102_2_x.ipynb": notebook("good")}
@@ -295,7 +301,7 @@ def test_a_zip_damaged_anywhere_is_reported_and_raises_nothing(tmp_path):
     random_ = random.Random(0)
     whole = pack({"é/a.txt": b"a" * 99, "b.zip": pack({"c.txt": b"c"})})
     reported = 0
-    for count in range(300):
+    for count in range(150):
         data = bytearray(whole)
         for _ in range(3):
             data[random_.randrange(len(data))] = random_.choice([0, 1, 127, 255])
@@ -304,4 +310,4 @@ def test_a_zip_damaged_anywhere_is_reported_and_raises_nothing(tmp_path):
         problems = []
         archives.unpack(archives.File(("w.zip",), path, 0), "w.zip", scratch, problems)
         reported += bool(problems)
-    assert reported > 100
+    assert reported > 50

@@ -2,19 +2,18 @@
 
 import math
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from tools.classroom.assignment import Assignment
+from tools.classroom.platforms.names import words
 from tools.classroom.platforms.students import some
 from tools.classroom.platforms.tables import AGAIN, Table, number
 
 CANVAS_STARTS = (["student", "id"], ["lastname", "firstname", "id"])
 CANVAS_COLUMN = re.compile(r"(?s)(.*?)\s*\((\d+)\)")
 PARTICIPANT = re.compile(r"\D+?(\d+)")  # "Participant 123", in any language
-LATE = re.compile(r"- ((?:\d+ [a-z]+ )+)late\b")
+LATE = re.compile(r"[-–—] ((?:\d+ [a-z]+ )+)late\b")
 DAYS = {"year": 365, "day": 1, "hour": 1 / 24, "min": 1 / 1440, "sec": 1 / 86400}
-MAX_TITLES = 5  # rows above the header
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,9 @@ class Gradebook:
 
     def field(self, student: str, title: str) -> str:
         """A student's entry in a column that may be missing."""
-        row = dict(zip(self.titles, self.table.rows[self.rows[student]], strict=True))
-        return row.get(title, "").strip()
+        row = self.table.rows[self.rows[student]]
+        fields = dict(zip(map(words, self.titles), row, strict=True))
+        return fields.get(words(title), "").strip()
 
     def members(self, student: str, label: str) -> list[str]:
         """The ids to give a submission's mark to: Moodle names a group's by group."""
@@ -59,22 +59,17 @@ class Gradebook:
         return math.ceil(sum(int(count) * DAYS[unit] for count, unit in spans))
 
 
-def words(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).casefold()
-    return " ".join(re.findall(r"[^\W_]+", text))
-
-
 def recognise(table: Table) -> tuple[str, int]:
-    """The platform, and the row of the header."""
-    for index, row in enumerate(table.rows[: MAX_TITLES + 1]):
-        titles = [words(title) for title in row]
-        if any(titles[: len(start)] == start for start in CANVAS_STARTS):
-            return "canvas", index
-        has_header = index and sum(map(bool, table.rows[index - 1])) > 2
-        if has_header and PARTICIPANT.fullmatch(row[0].strip()):
-            return "moodle", index - 1
+    """The platform, and the row of the header, which may stand under a title."""
+    widths = [sum(bool(field.strip()) for field in row) for row in table.rows]
+    header = next((index for index, width in enumerate(widths) if width > 2), 0)
+    titles = [words(title) for title in table.rows[header]]
+    if any(titles[: len(start)] == start for start in CANVAS_STARTS):
+        return "canvas", header
+    if any(PARTICIPANT.fullmatch(row[0].strip()) for row in table.rows[header + 1 :]):
+        return "moodle", header
     raise ValueError(
-        f"{table.path} begins with {some(table.rows[0])}. Expected: Canvas's exported "
+        f"{table.path} begins with {some(table.rows[header])}. Expected: Canvas's exported "
         "gradebook (Student, ID, …), or the grading worksheet of a Moodle assignment "
         "(Identifier, …, with a row Participant 123 for each student)"
     )
@@ -108,10 +103,10 @@ def maximum_in(table: Table, row: int, column: int) -> float:
 
 def only(table: Table, fitting: list[int], choices: dict[int, str], sought: str) -> int:
     if len(fitting) != 1:
-        raise ValueError(
-            f"{table.path} has {len(fitting) or 'no'} columns for {sought}: give "
-            f"--column one of {', '.join(map(repr, choices.values())) or 'none'}"
-        )
+        titles = ", ".join(map(repr, choices.values()))
+        advice = f"give --column one of {titles}" if titles else "is it published?"
+        count = len(fitting) or "no"
+        raise ValueError(f"{table.path} has {count} columns for {sought}: {advice}")
     return fitting[0]
 
 

@@ -12,7 +12,7 @@ from tools.classroom.platforms.archives import File, Scratch, Unreadable
 from tools.classroom.platforms.former import former_names
 from tools.classroom.platforms.gradebooks import Gradebook, Options
 from tools.classroom.platforms.layouts import Class, Handed, refusal, remark, tag_of
-from tools.classroom.platforms.names import MOODLE, feedback_name, readings
+from tools.classroom.platforms.names import MOODLE, feedback_name, readings, words
 from tools.classroom.platforms.students import Student, some
 from tools.classroom.platforms.versions import Version, choose, gather
 
@@ -141,7 +141,7 @@ def check_gradebook(students: list[Student], book: Gradebook) -> None:
             f"{book.table.path} has none of the ids {ids}: "
             "is it of another course or assignment, or is marking anonymous?"
         )
-    if book.platform == "moodle" and "Status" not in book.titles:
+    if book.platform == "moodle" and "status" not in map(words, book.titles):
         remark("lateness is read only from a worksheet in English")
 
 

@@ -4,13 +4,13 @@ import os
 import re
 import sys
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from tools.classroom.platforms.archives import File, is_folder
-from tools.classroom.platforms.names import Tag, read_names
+from tools.classroom.platforms.names import Tag, read_names, words
 from tools.classroom.platforms.students import some
 
 EXPECTED = (
@@ -171,12 +171,8 @@ def shared_depth(paths: list[tuple[str, ...]]) -> int:
 
 def person(name: str, assignment: str) -> str:
     """What a file name says besides the assignment and the version."""
-
-    def words(text: str) -> str:
-        return " ".join(re.findall(r"[^\W_]+", text.casefold()))
-
     name = words(re.sub(r"(?i)\.(ipynb|zip)$|\(\d+\)", " ", name))
-    known = rf"\b({re.escape(words(assignment))}|{VERSION})( ?\d{{1,2}})?\b"
+    known = rf"\b({words(assignment)}|{VERSION})( ?\d{{1,2}})?\b"
     return words(re.sub(known, " ", name))
 
 
@@ -204,3 +200,6 @@ def check_plain(notebooks: dict[str, list[tuple[str, ...]]], assignment: str) ->
             f"{some(nameless)} names the work and not a student. "
             "If this is one student's folder, grade the folder above it"
         )
+    alike = Counter(person(name, assignment) for name in notebooks)
+    if twins := [name for name in notebooks if alike[person(name, assignment)] > 1]:
+        remark(f"taken for different students, though named alike: {some(twins)}")

@@ -38,6 +38,12 @@ class Tag:
         return f"{self.platform}-{self.number}"
 
 
+def words(text: str) -> str:
+    """For comparing names and titles: no case, and no punctuation."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return " ".join(re.findall(r"[^\W_]+", text))
+
+
 def readings(name: str) -> list[Tag]:
     """Every way to read a name: digits in the student's or file's name give several."""
     name = unicodedata.normalize("NFC", name)
@@ -95,7 +101,8 @@ def feedback_name(tag: Tag) -> str:
         return ""
     # Canvas takes the first two numbers, and skips a name whose last word is link….
     label = re.sub(r"(?<![^_])(?=\d+(?![^_]))", "n", tag.label)
-    words = [label, "LATE" * tag.late, tag.number, str(tag.attachment), tag.file]
-    name = re.sub(r"_(?=link[^_]*$)", "_my-", "_".join(filter(None, words)))
+    name = f"{label}_{'LATE_' * tag.late}{tag.number}_{tag.attachment}_{tag.file}"
+    name = re.sub(r"_(?=link[^_]*$)", "_my-", name)
+    name = name.lstrip("_") if tag.number.startswith("anon") else name
     stem, suffix = os.path.splitext(name)
     return name if suffix.lower() in (".ipynb", ".zip") else f"{stem}.html"

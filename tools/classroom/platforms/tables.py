@@ -37,7 +37,8 @@ def decoded(path: Path, data: bytes) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ValueError(
-            f"{path}, line {line}: not {encoding.upper()}: {AGAIN}"
+            f"{path}, line {line}: not {encoding.upper()}: export it again, "
+            "or save it as CSV UTF-8"
         ) from None
 
 
