@@ -65,7 +65,11 @@ COMMANDS = {
         "book test classroom",
         (f"{PYTEST} {BY_FILE} --nbval-lax --nbval-current-env",),
     ),
-    "lab": Command("open the chapters in JupyterLab", "lab", ("jupyterlab chapters",)),
+    "lab": Command(
+        "open your own copies of the chapters in JupyterLab",
+        "book test lab",
+        ("tools.editions.lab",),
+    ),
     "tangle": Command(
         "write the chapters' exported cells into wtalib", "", ("tools.tangle",), False
     ),
@@ -75,9 +79,9 @@ COMMANDS = {
         ("ruff check", "ruff format --check", "mypy"),
     ),
     "check": Command(
-        "after `book`: try the site in Chromium, mistakes in the chapters, and "
-        "installation; pick with -k pages, -k mistakes or -k install",
-        "book test dev",
+        "after `book`, `pdf` and `lite`: try every edition, mistakes in the chapters, "
+        "and installation; pick with -k, as in -k slides",
+        "book test classroom dev",
         (f"{PYTEST} --dist=loadgroup tests/release",),
     ),
     "bench": Command("measure the library's speed", "bench", ("tools.bench",), False),
@@ -94,7 +98,16 @@ COMMANDS = {
         False,
     ),
     "grade": Command(
-        "grade a folder of submissions", "classroom", ("tools.classroom grade",), False
+        "grade a folder or a zip of submissions",
+        "classroom",
+        ("tools.classroom grade",),
+        False,
+    ),
+    "gradescope": Command(
+        "write an autograder for Gradescope",
+        "classroom",
+        ("tools.classroom gradescope",),
+        False,
     ),
 }
 

@@ -40,7 +40,7 @@ def test_it_installs_only_what_is_new(course):
     for command in ("book", "book", "tangle", "lab", "book", "lab"):
         assert course.main([command]) == 0
     assert course.PYTHON.exists()
-    assert installs(course) == [".[book,test]", ".[lab]"]
+    assert installs(course) == [".[book,test]", ".[book,lab,test]"]
 
 
 def test_only_a_change_of_dependencies_installs_again(course):
