@@ -16,7 +16,7 @@ from wtalib.io.atomic import write_atomically
 
 
 def build(root: Path, site: Path, online: str = "") -> Path:
-    """Write `site`/book.pdf and show the links to it. A failure changes nothing there."""
+    """Write `site`/book.pdf and show the links to it, or fail and change nothing."""
     folder = site.parent / "pdf"
     pdf = typeset(compose(root, site, folder, online), folder)
     write_atomically(site / pdf.name, pdf.read_bytes())

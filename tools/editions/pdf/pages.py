@@ -1,5 +1,6 @@
 """The site's pages in the order of the printed book, and what each is called there."""
 
+import json
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,10 +9,8 @@ from typing import Any
 
 import yaml
 from bs4 import BeautifulSoup, Tag
-from myst_nb.core.read import read_myst_markdown_notebook
 
 from tools.editions.pdf import PrintError
-from tools.sphinx.execution import read
 from wtalib.viz.output import as_text
 
 ONLINE_ONLY = ("api", "instructors", "performance")  # of no use away from a computer
@@ -47,16 +46,20 @@ def read_yaml(path: Path) -> Any:
 
 def printed_frames(source: Path) -> dict[str, list[str]]:
     """The values at which a page's source asks for its sliders to be printed."""
-    if source.with_suffix(".ipynb").exists():
-        cells = read(source.with_suffix(".ipynb")).cells
+    if (path := source.with_suffix(".ipynb")).exists():
+        notebook = json.loads(path.read_text(encoding="utf-8"))
     else:
+        from myst_nb.core.read import read_myst_markdown_notebook  # slow to import
+
         text = source.with_suffix(".md").read_text(encoding="utf-8")
-        cells = read_myst_markdown_notebook(text).cells if "code-cell" in text else []
-    return {
-        cell.metadata["mystnb"]["figure"]["name"]: list(map(as_text, values))
-        for cell in cells
-        if (values := cell.metadata.get("printed_frames"))
-    }
+        notebook = read_myst_markdown_notebook(text)
+    frames = {}
+    for metadata in (cell["metadata"] for cell in notebook["cells"]):
+        if values := metadata.get("printed_frames"):
+            if not (name := metadata.get("mystnb", {}).get("figure", {}).get("name")):
+                raise PrintError(f"{source}: printed_frames needs a figure with a name")
+            frames[name] = list(map(as_text, values))
+    return frames
 
 
 def read_page(root: Path, site: Path, name: str, part: str = "") -> Page:

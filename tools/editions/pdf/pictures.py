@@ -1,4 +1,4 @@
-"""Pictures at one scale, so that their type is alike, and sliders as grids of frames."""
+"""Pictures at one scale, so that their type is alike, and sliders as grids."""
 
 import hashlib
 import math
@@ -16,7 +16,7 @@ from wtalib.io.atomic import write_atomically
 PIXEL = 0.254  # millimetres: the site shows 100 pixels to an inch of a figure
 SCALE = 0.78  # which sets a figure's 11 point type in 8.6 points
 FRAMES = 4  # of a slider, unless its cell has `printed_frames` in its metadata
-FRAME_SCALE, LEGIBLE_SCALE = 0.62, 0.5  # the most that frames get, and what will do
+FRAME_SCALE, LEGIBLE_SCALE = 0.62, 0.47  # the most that frames get, and what will do
 GRID_WIDTH, GRID_HEIGHT, LABEL_HEIGHT = 160.0, 172.0, 6.0  # millimetres
 SMOOTH = b"/Interpolate true"
 

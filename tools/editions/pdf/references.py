@@ -43,7 +43,10 @@ class References:
         if urlsplit(url).scheme:
             if url.endswith(words.removeprefix("doi:")):
                 return f"\\href{{{address(url)}}}{{{inline_code(words)}}}"
-            return f"\\href{{{address(url)}}}{{{text}}}\\footnote{{{inline_code(url)}}}"
+            is_boxed = link.find_parent(("table", "figure", "dt"))  # no footnotes there
+            shown = inline_code(url)
+            shown = f" ({shown})" if is_boxed else f"\\footnote{{{shown}}}"
+            return f"\\href{{{address(url)}}}{{{text}}}{shown}"
         path, anchor = self.target(link, page)
         if not (other := self.pages.get(path)):
             if not (path.is_file() and path.is_relative_to(self.site)):

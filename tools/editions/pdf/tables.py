@@ -2,39 +2,70 @@
 
 import re
 from collections.abc import Callable
+from itertools import permutations
 
 from bs4 import Tag
 
 from tools.editions.pdf import PrintError
 
 # Widths are estimates, in ems of the tables' type.
-LINE, GAP = 43.0, 1.2
-NARROW, WIDE, USUAL = 0.31, 0.74, 0.54
-MOST_LINES = 12  # a longer table may be broken between pages
-LONGEST_WORD = 11.0  # code and very long words can be broken
+LINE, GAP, SPACE = 43.0, 1.2, 0.25
+NARROW, USUAL, WIDE, BOLD = 0.33, 0.54, 0.76, 1.1
+LONGEST_WORD = 13.0  # longer code and words can be broken
+MOST_LINES = 10  # a longer table may be broken between pages
+Cell = list[float]  # the widths of its words
 
 
-def width(cell: Tag) -> tuple[float, float]:
-    """A cell's width on one line, and that of its widest word."""
+def measure(cell: Tag) -> Cell:
     words = [0.0]
     for string in cell.strings:
-        is_code = string.find_parent("code") is not None
-        for letter in re.sub(r"\\[a-zA-Z]{2,}", "x", string.replace("\\(", "")):
-            size = NARROW if letter in " .,:;()fijlrt" else USUAL
-            size = WIDE if letter.isupper() or letter in "mw%" else size
-            words += [0.0] * letter.isspace()
-            words[-1] += USUAL if is_code else size
-    return sum(words), min(max(words), LONGEST_WORD)
+        text, is_code = str(string), string.find_parent("code") is not None
+        if string.find_parent(class_="math"):
+            text = re.sub(r"\\[()]|\\math\w+|[{}_^ ]", "", text)
+            text = re.sub(r"\\[a-zA-Z]+", "X", text)
+        for letter in text:
+            if letter.isspace():
+                words.append(USUAL - SPACE if is_code else 0.0)
+            elif is_code or not (letter.isupper() or letter in "mw%.,:;()fijlrt"):
+                words[-1] += USUAL
+            else:
+                words[-1] += WIDE if letter.isupper() or letter in "mw%" else NARROW
+    return [word * (BOLD if cell.name == "th" else 1) for word in words if word] or [1]
 
 
-def share(natural: list[float], least: list[float], room: float) -> list[float]:
-    """Column widths: short columns stay whole, and the long share what is left."""
-    ceiling = max(natural)
+def lines(cell: Cell, width: float) -> int:
+    """How many lines a cell takes in a column of this width."""
+    count, used = 1, 0.0
+    for word in cell:
+        if used and used + word > width:
+            count, used = count + 1, 0.0
+        more, used = divmod(used + word, width + SPACE)
+        count, used = count + int(more), used + SPACE
+    return count
+
+
+def height(rows: list[list[Cell]], widths: list[float]) -> int:
+    return sum(max(map(lines, row, widths)) for row in rows)
+
+
+def share(rows: list[list[Cell]], room: float) -> list[float]:
+    """Column widths that fill `room`, traded for as long as the table gets shorter."""
+    columns = list(zip(*rows, strict=True))
+    least = [min(max(map(max, column)), LONGEST_WORD) for column in columns]
+    text = [sum(map(sum, column)) for column in columns]
+    spare = max(0.0, room - sum(least))
+    widths = [a + spare * b / sum(text) for a, b in zip(least, text, strict=True)]
     while True:
-        widths = [max(b, min(a, ceiling)) for a, b in zip(natural, least, strict=True)]
-        if sum(widths) <= room or widths == least:
+        trades = [
+            [width + step * ((k == i) - (k == j)) for k, width in enumerate(widths)]
+            for i, j in permutations(range(len(widths)), 2)
+            for step in (0.5, 1, 2, 4, 8, 16)
+            if widths[j] - step >= least[j]
+        ]
+        best = min([widths, *trades], key=lambda trade: height(rows, trade))
+        if best is widths:
             return widths
-        ceiling *= 0.98
+        widths = best
 
 
 def table(element: Tag, write: Callable[[Tag], str], may_break: bool) -> str:
@@ -42,35 +73,29 @@ def table(element: Tag, write: Callable[[Tag], str], may_break: bool) -> str:
     rows = [row.select("th, td") for row in element.select("tr")]
     if len(set(map(len, rows))) != 1 or element.select("[colspan], [rowspan]"):
         raise PrintError("a table with merged or missing cells has no printed form")
-    sizes = [[width(cell) for cell in column] for column in zip(*rows, strict=True)]
-    natural = [max(1.0, *(whole for whole, _ in column)) for column in sizes]
-    least = [max(1.0, *(word for _, word in column)) for column in sizes]
-    room = LINE - GAP * (len(sizes) - 1)
-    widths = share(natural, least, room)
+    cells = [list(map(measure, row)) for row in rows]
+    widths = [
+        max(sum(cell) + SPACE * len(cell) for cell in column)
+        for column in zip(*cells, strict=True)
+    ]
     sides = [
         "r" if "right" in f"{cell.get('style')} {cell.get('class')}" else "l"
         for cell in rows[-1]
     ]
-    if widths != natural:
-        total = max(room, sum(widths))
-        shrink = max(1.0, sum(widths) / room)  # too many columns: set it wide, scale it
-        sides = [
-            f"{side.upper()}{{{shrink * size / total:.3f}}}"
-            for side, size in zip(sides, widths, strict=True)
-        ]
-        may_break &= shrink == 1
-    height = sum(
-        max(-(-whole // size) for (whole, _), size in zip(row, widths, strict=True))
-        for row in zip(*sizes, strict=True)
-    )
-    lines = [
-        " & ".join(f"{{}}{write(cell).strip()}" for cell in row).replace("\n\n", " ")
-        + " \\\\\n"
+    room = max(LINE - GAP * (len(widths) - 1), GAP)
+    if sum(widths) > room:
+        widths = share(cells, room)
+        if sum(widths) > room + SPACE:  # not even its words fit: it is scaled, whole
+            may_break = False
+        else:
+            shares = zip(sides, widths, strict=True)
+            sides = [f"{side.upper()}{{{width / room:.3f}}}" for side, width in shares]
+    heads, tall = len(element.select("thead tr")), height(cells, widths)
+    tex = [
+        " & ".join("{}" + " ".join(write(cell).split()) for cell in row) + " \\\\\n"
         for row in rows
     ]
-    heads = len(element.select("thead tr"))
-    head = "\\toprule\n" + "".join(lines[:heads]) + "\\midrule\n" * bool(heads)
-    gap = "\\addlinespace[2.5pt]\n" * (height > len(rows) + heads)
-    name = "runningtable" if may_break and height > MOST_LINES else "wholetable"
-    body = gap.join(lines[heads:])
+    head = "\\toprule\n" + "".join(tex[:heads]) + "\\midrule\n" * bool(heads)
+    body = ("\\addlinespace[2.5pt]\n" * (tall > len(rows) + heads)).join(tex[heads:])
+    name = "runningtable" if may_break and tall > MOST_LINES else "wholetable"
     return f"\\{name}{{{len(sides)}}}{{{''.join(sides)}}}{{{head}}}{{{body}}}\n\n"

@@ -21,7 +21,6 @@ TOKENS = {  # by the beginning of Pygments's class
     "ow": "keyword",
     "s": "quoted",
     "c": "remark",
-    "gp": "remark",
     "nf": "defined",
     "nc": "defined",
 }

@@ -7,9 +7,9 @@
 \RequirePackage[papersize={189mm,246mm},textwidth=143mm,inner=21mm,top=24mm,
   bottom=21mm,headsep=7mm,footskip=10mm]{geometry}
 \RequirePackage{amsmath,array,booktabs,longtable,enumitem,fancyhdr,flafter,graphicx,
-  multicol,titlesec,xcolor,adjustbox,unicode-math}
+  multicol,refcount,xcolor,adjustbox,unicode-math}
+\RequirePackage[nobottomtitles*]{titlesec}
 \RequirePackage[breakable]{tcolorbox}
-\RequirePackage[protrusion]{microtype}
 \definecolor{accent}{HTML}{0B5588}
 \definecolor{muted}{HTML}{5C646C}
 \definecolor{hair}{HTML}{B9C1C9}
@@ -102,12 +102,13 @@
   \vspace*{42mm}\@display{#1}{#2}#3\clearpage}
 \newcommand\inpart[3]{{\large\makebox[2em][l]{\color{muted}#1}#2\hfill\pageref{#3}\par}}
 \newcommand\bookpart[2]{\stepcounter{part}%
-  \@partpage{Part \thepart}{#1}{#2}{Part \thepart. #1}}
+  \@partpage{Part \thepart}{#1}{#2}{Part \thepart. #1}\cleardoublepage}
 \newcommand\appendixpart[2]{\@partpage{Appendices}{#1}{#2}{Appendices: #1}%
   \addtocontents{toc}{\protect\setcounter{tocdepth}{0}}}
 \newcommand\afterparts{\bookmarksetup{startatroot}%
   \addtocontents{toc}{\protect\addvspace{12pt}\protect\setcounter{tocdepth}{0}}}
 \newcommand\solutionsto[2]{\section{\if\relax#1\relax\else#1. \fi#2}}
+\renewcommand\bottomtitlespace{0.12\textheight}
 \titleformat\section{\raggedright\Large\color{accent}}{}{0pt}{}
 \titleformat\subsection{\raggedright\large\itshape\color{accent}}{}{0pt}{}
 \titlespacing*\section{0pt}{16pt plus 4pt minus 2pt}{2pt}
@@ -175,7 +176,7 @@
 \renewcommand\topfraction{0.85}
 \renewcommand\bottomfraction{0.7}
 \renewcommand\textfraction{0.12}
-\renewcommand\floatpagefraction{0.8}
+\renewcommand\floatpagefraction{0.75}
 \setcounter{topnumber}{3}
 \setcounter{totalnumber}{4}
 \intextsep=10pt plus 2pt minus 2pt
@@ -185,10 +186,15 @@
 \newcommand\centred[1]{\par\@mayturn{\centering#1\par}}
 \newcommand\legend[2]{\par\vspace{2pt}{\small\leftskip=7mm \rightskip=7mm
   \textbf{\color{accent}#1}\enspace#2\par}}
-\newenvironment{floating}[1]{\begin{figure}[htbp]\anchor{#1}}{\end{figure}}
+% Where a figure belongs, the margin says if it has floated to another page.
+\newcommand\@signpost[1]{\par\dimen@=\prevdepth\nointerlineskip
+  \vbox to0pt{\vss\hbox{\label{#1:place}\hskip\linewidth\hskip2mm
+    \ifnum\strcmp{\getpagerefnumber{#1}}{\getpagerefnumber{#1:place}}=0 \else
+      \scriptsize\itshape\textcolor{muted}{figure: p.\,\pageref{#1}}\fi}}\prevdepth=\dimen@}
+\newenvironment{floating}[1]{\@signpost{#1}\begin{figure}[htbp]\anchor{#1}}{\end{figure}}
 \newenvironment{fixed}[1]{\par\medskip\begin{minipage}{\linewidth}\anchor{#1}}
   {\end{minipage}\par\medskip}
-\newcommand\framerow[1]{\par\nointerlineskip\makebox[\linewidth]{#1}\par\vspace{2pt}}
+\newcommand\framerow[1]{\par\nointerlineskip\makebox[\linewidth]{#1}\par\vspace{3pt}}
 \newcommand\framebelow[3]{\begin{tabular}[t]{@{\,}c@{\,}}
   \footnotesize\color{accent}#1: \textbf{#2}\\#3\end{tabular}}
 \newcommand\framebeside[3]{\parbox{22mm}{\raggedleft\footnotesize\color{accent}#1\\

@@ -64,7 +64,7 @@ def compose(root: Path, site: Path, folder: Path, online: str = "") -> str:
     pieces = [
         "\\documentclass{textbook}",
         *(f"\\{name}{{{value}}}" for name, value in facts.items()),
-        "\\begin{document}\n\\frontmatter\n\\maketitle\n\\tableofcontents",
+        "\\begin{document}\n\\frontmatter\n\\maketitle\n\\tableofcontents\\cleardoublepage",
         chapter(front, "Preface"),
         "\\mainmatter",
         parts(writers, "Chapter", "bookpart"),

@@ -39,7 +39,7 @@ def classes(element: Tag) -> list[str]:
 
 
 class Writer:
-    """Writes `page`. Its solutions are kept in `solutions`, for the back of the book."""
+    """Writes `page`. Its `solutions` and `answers` are kept for the back."""
 
     def __init__(self, page: Page, references: References, folder: Path) -> None:
         self.page, self.references, self.folder = page, references, folder
@@ -140,7 +140,8 @@ class Writer:
         if not (match := FORMULA.fullmatch(element.get_text())):
             return f"\n{element.get_text().strip()}\n"  # an environment of amsmath
         if element.name == "span":
-            return f"\\({match[1]}\\){escape(match[2])}"
+            space = r"\mskip2mu " * match[1].startswith("f")  # for Pagella's long tail
+            return f"\\({space}{match[1]}\\){escape(match[2])}"
         tex = re.sub(r"\n\s*\n", "\n", match[1].strip())
         return f"\\begin{{equation*}}\n{tex}\n{tag}\\end{{equation*}}\n"
 
