@@ -84,7 +84,7 @@ def test_a_grid_of_frames_fits_the_page(count, width, height):
 
 def test_solutions_and_answers_go_to_the_back_and_other_folds_open(latex):
     fold = '<div class="dropdown admonition"><p class="admonition-title">{}</p>{}</div>'
-    ask = '<div class="wta-ask admonition"><p class="admonition-title">Ask</p>Why?{}</div>'
+    ask = '<div class="wta-ask admonition">Why?{}</div>'
     body = fold.format("Hint", "Draw them.") + ask.format(fold.format("So", "Because."))
     front, back = latex(body + EXERCISE).split(r"\opening{}{}{Solutions}")
     assert all(words in front for words in ("Draw them.", "Why?", "Count the trees."))

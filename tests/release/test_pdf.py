@@ -48,7 +48,7 @@ def pages():
 @pytest.fixture(scope="module")
 def body(pages):
     """The squeezed text of each page of the main matter, by its printed number."""
-    first = next(i for i, page in enumerate(pages) if squeeze(page).startswith("PartI"))
+    first = next(i for i, page in enumerate(pages) if squeeze(page).startswith("PARTI"))
     assert first % 2 == 0, "page 1 must be a right-hand page"
     return dict(enumerate(map(squeeze, pages[first:]), start=1))
 
@@ -56,15 +56,14 @@ def body(pages):
 @pytest.fixture(scope="module")
 def lessons():
     paths = (SITE / "chapters" / f"{chapter.path.stem}.html" for chapter in chapters())
-    articles = (
-        re.search("(?s)<article.*</article>", p.read_text("utf-8")) for p in paths
-    )
-    return BeautifulSoup("".join(match[0] for match in articles), "html.parser")
+    html = "".join(path.read_text("utf-8") for path in paths)
+    html = "".join(re.findall("(?s)<article.*?</article>", html))
+    return BeautifulSoup(re.sub("(?s)<pre>.*?</pre>", "", html), "html.parser")
 
 
 def test_every_chapter_opens_a_page_under_its_number(body, lessons):
     for title in lessons.select("h1"):
-        opening = f"Chapter{squeeze(title.text)}"
+        opening = f"CHAPTER{squeeze(title.text)}"
         assert any(page.startswith(opening) for page in body.values()), opening
 
 

@@ -15,8 +15,10 @@ from wtalib.io.atomic import write_atomically
 
 PIXEL = 0.254  # millimetres: the site shows 100 pixels to an inch of a figure
 SCALE = 0.78  # which sets a figure's 11 point type in 8.6 points
+SMALL_SCALE = 0.62  # for frames, and for a figure that is taller than half a page
+HALF_PAGE = 80.0  # millimetres, leaving room for a caption
 FRAMES = 4  # of a slider, unless its cell has `printed_frames` in its metadata
-FRAME_SCALE, LEGIBLE_SCALE = 0.62, 0.47  # the most that frames get, and what will do
+LEGIBLE_SCALE = 0.47  # the least at which frames are set side by side by choice
 GRID_WIDTH, GRID_HEIGHT, LABEL_HEIGHT = 160.0, 172.0, 6.0  # millimetres
 SMOOTH = b"/Interpolate true"
 
@@ -44,12 +46,14 @@ def convert(source: Path, folder: Path) -> str:
     return name
 
 
-def picture(image: Tag, page: Path, folder: Path, scale: float = SCALE) -> str:
-    """An `img` of the HTML file `page`. One without a width fills the line."""
+def picture(image: Tag, page: Path, folder: Path, scale: float | None = None) -> str:
+    """An `img` of the HTML file `page`. One without a size fills the line."""
     name = convert(page.parent / unquote(str(image["src"])), folder)
-    pixels = str(image.get("width"))
-    size = f"{int(pixels) * PIXEL * scale:.1f}mm" if pixels.isdigit() else r"\linewidth"
-    return f"\\drawing{{{size}}}{{{name}}}"
+    width, height = str(image.get("width")), str(image.get("height"))
+    if not (width.isdigit() and height.isdigit()):
+        return f"\\drawing{{\\linewidth}}{{{name}}}"
+    scale = scale or max(SMALL_SCALE, min(SCALE, HALF_PAGE / (int(height) * PIXEL)))
+    return f"\\drawing{{{int(width) * PIXEL * scale:.1f}mm}}{{{name}}}"
 
 
 def choose(values: list[str], start: int, wanted: Sequence[str]) -> list[int]:
@@ -75,7 +79,7 @@ def arrange(count: int, width: float, height: float) -> tuple[int, float]:
         tallest = GRID_HEIGHT / math.ceil(count / columns) - LABEL_HEIGHT * (
             columns > 1
         )
-        return min(FRAME_SCALE, GRID_WIDTH / columns / width, tallest / height)
+        return min(SMALL_SCALE, GRID_WIDTH / columns / width, tallest / height)
 
     columns = 2 if scale(2) >= min(LEGIBLE_SCALE, scale(1)) else 1
     return columns, scale(columns)

@@ -84,8 +84,8 @@
 \setcounter{secnumdepth}{-2}
 \setcounter{tocdepth}{1}
 \newcommand\@display[2]{\vspace*{6mm}
-  {\raggedright\large\scshape\color{muted}\strut#1\par
-   \fontsize{23}{24}\selectfont\upshape\color{accent}#2\par}
+  {\raggedright{\addfontfeature{LetterSpace=9}\strut\textcolor{muted}{\MakeUppercase{#1}}}\par
+   \fontsize{23}{24}\selectfont\textcolor{accent}{#2}\par}
   \vspace{4mm}{\color{hair}\hrule}\vspace{6mm}}
 \newcommand\opening[3]{% kind, number, title
   \clearpage\thispagestyle{plain}\global\@topnum=0 \setcounter{footnote}{0}%
@@ -120,7 +120,7 @@
 \columnsep=8mm
 \renewcommand\@tocrmarg{2.2em plus 1fil}
 \renewcommand\l@part[2]{\addpenalty{-300}\addvspace{16pt}%
-  {\raggedright\normalsize\scshape\textcolor{accent}{#1}\par}\nobreak\@nobreaktrue}
+  {\raggedright\normalsize\bfseries\textcolor{accent}{#1}\par}\nobreak\@nobreaktrue}
 \renewcommand\l@chapter[2]{\addpenalty{-100}\@nobreakfalse\vskip5pt
   {\bfseries\def\@dotsep{1000}\@dottedtocline{0}{0em}{1.8em}{#1}{\textbf{#2}}}\penalty500 }
 \renewcommand\l@section[2]{\@dottedtocline{1}{1.8em}{1em}{#1}{#2}}
@@ -187,12 +187,13 @@
 \newcommand\legend[2]{\par\vspace{2pt}{\small\leftskip=7mm \rightskip=7mm
   \textbf{\color{accent}#1}\enspace#2\par}}
 % Where a figure belongs, the margin says if it has floated to another page.
-\newcommand\@signpost[1]{\par\dimen@=\prevdepth\nointerlineskip
+\newcommand\@signpost[2]{\par\dimen@=\prevdepth\nointerlineskip
   \vbox to0pt{\vss\hbox{\label{#1:place}\hskip\linewidth\hskip2mm
     \ifnum\strcmp{\getpagerefnumber{#1}}{\getpagerefnumber{#1:place}}=0 \else
-      \scriptsize\itshape\textcolor{muted}{figure: p.\,\pageref{#1}}\fi}}\prevdepth=\dimen@}
-\newenvironment{floating}[1]{\@signpost{#1}\begin{figure}[htbp]\anchor{#1}}{\end{figure}}
-\newenvironment{fixed}[1]{\par\medskip\begin{minipage}{\linewidth}\anchor{#1}}
+      \scriptsize\itshape\color{muted}\shortstack[l]{#2\\page \pageref{#1}}\fi}}%
+  \prevdepth=\dimen@}
+\newenvironment{floating}[2]{\@signpost{#1}{#2}\begin{figure}[htbp]\anchor{#1}}{\end{figure}}
+\newenvironment{fixed}[2]{\par\medskip\begin{minipage}{\linewidth}\anchor{#1}}
   {\end{minipage}\par\medskip}
 \newcommand\framerow[1]{\par\nointerlineskip\makebox[\linewidth]{#1}\par\vspace{3pt}}
 \newcommand\framebelow[3]{\begin{tabular}[t]{@{\,}c@{\,}}

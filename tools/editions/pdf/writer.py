@@ -160,16 +160,14 @@ class Writer:
 
     def figure(self, figure: Tag) -> str:
         """A float, so that text fills the page. In a box or a solution it stays put."""
-        caption = ""
+        number = "".join(n.extract().text for n in figure.select(".caption-number"))
+        number, caption = escape(number.strip()), ""
         if element := figure.select_one("figcaption"):
-            number = "".join(
-                n.extract().text for n in element.select(".caption-number")
-            )
             words = self.inside(element.extract()).strip()
-            caption = f"\\legend{{{escape(number.strip())}}}{{{words}}}"
+            caption = f"\\legend{{{number}}}{{{words}}}"
         stays = figure.parent and figure.parent.css.closest(f"{BOXED}, .solution")
-        label = self.page.label(str(figure.get("id", "")))
-        content = f"{self.inside(figure).strip()}\n{caption}"
+        label = self.page.label(str(figure.get("id", f"figure-{figure.sourceline}")))
+        content = f"{{{number}}}{self.inside(figure).strip()}\n{caption}"
         return environment("fixed" if stays else "floating", label, content)
 
     def admonition(self, box: Tag) -> str:
