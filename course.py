@@ -80,7 +80,7 @@ COMMANDS = {
     ),
     "check": Command(
         "after `book`, `pdf` and `lite`: try every edition, mistakes in the chapters, "
-        "and installation; pick with -k, as in -k slides",
+        "and installation; pick with -k, as in -k decks",
         "book test classroom dev",
         (f"{PYTEST} --dist=loadgroup tests/release",),
     ),

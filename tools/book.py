@@ -10,6 +10,7 @@ from pathlib import Path
 from tools.corpora import require_corpora
 from tools.editions.home import SITE, read_home
 from tools.editions.notebooks import write_notebooks
+from tools.editions.slides import write_slides
 from tools.tangle import ROOT
 from tools.wheel import build_wheel
 from wtalib.io.download import switched_on
@@ -40,7 +41,11 @@ def main() -> int:
     if status := build():
         return status
     build_wheel(SITE)
-    write_notebooks(SITE)
+    try:
+        write_notebooks(SITE)
+        write_slides(SITE)
+    except ValueError as error:
+        sys.exit(f"error: {error}")
     print(f"Built {SITE} in {time.monotonic() - start:.0f} s.")
     print("To read it: python course.py serve")
     return 0
