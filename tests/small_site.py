@@ -26,6 +26,15 @@ EXERCISE = """
 <div class="solution dropdown admonition"><p class="admonition-title">Solution to
 <a href="#ex">Exercise 1.1</a></p><p>There are fourteen.</p></div>
 """
+QUESTIONS = """
+<div class="wta-ask admonition"><p class="admonition-title">Think</p><p>Why so?</p>
+<div class="dropdown admonition"><p class="admonition-title">Answer</p>
+<p>Because.</p></div></div>
+<div class="wta-ask admonition"><p class="admonition-title">Think</p><p>When?</p>
+<details><summary>Answer<svg></svg></summary><p>Always.</p></details></div>
+<div class="wta-ask dropdown admonition"><p class="admonition-title">Where?</p>
+<p>Everywhere.</p></div>
+"""
 
 
 def output(html):

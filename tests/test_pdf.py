@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests import small_site
-from tests.small_site import EXERCISE, output
+from tests.small_site import EXERCISE, QUESTIONS, output
 from tools.editions.pdf import PrintError, pictures, tables, typeset
 from tools.editions.pdf.volume import compose
 from wtalib import viz
@@ -45,6 +45,7 @@ def wanting(*values):
         (output("<script>draw()</script>"), "<script> element has no printed form"),
         (output("<div></div>"), "an output has no printed form"),
         ('<table><tr><td colspan="2">a</td></tr></table>', "merged or missing cells"),
+        (viz.table([range(1000, 1030)], range(30)).html, "too wide to be read"),
         (EXERCISE.replace("fourteen", '<img src="gone.png">'), "gone.png is missing"),
     ],
 )
@@ -83,12 +84,11 @@ def test_a_grid_of_frames_fits_the_page(count, width, height):
 
 
 def test_solutions_and_answers_go_to_the_back_and_other_folds_open(latex):
-    fold = '<div class="dropdown admonition"><p class="admonition-title">{}</p>{}</div>'
-    ask = '<div class="wta-ask admonition">Why?{}</div>'
-    body = fold.format("Hint", "Draw them.") + ask.format(fold.format("So", "Because."))
-    front, back = latex(body + EXERCISE).split(r"\opening{}{}{Solutions}")
-    assert all(words in front for words in ("Draw them.", "Why?", "Count the trees."))
-    for words in ("Because.", "There are fourteen."):
+    hint = '<div class="toggle"><p>Draw them.</p></div>'
+    front, back = latex(hint + QUESTIONS + EXERCISE).split("{Solutions}")
+    for words in ("Draw them.", "Why so?", "When?", "Where?", "Count the trees."):
+        assert words in front and words not in back
+    for words in ("Because.", "Always.", "Everywhere.", "There are fourteen."):
         assert words in back and words not in front
 
 

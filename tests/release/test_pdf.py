@@ -128,11 +128,20 @@ def test_users_text_is_printed_as_it_is(tmp_path):
     wide = viz.table([["x" * 300, *range(1000, 1012)]], ["long", *"abcdefghijkl"])
     html = viz.table([[word] for word in words], ["word"]).html + wide.html
     html += viz.notice("No corpus_1.").html + f"<pre>{'y' * 300}</pre>"
+    html += small_site.QUESTIONS
     site = small_site.write(tmp_path, html)
     text = "".join(read(build(tmp_path, site), "-raw"))
     assert [word for word in words if word not in text.replace(" ", "")] == []
     assert "corpus_1" in text and text.count("y") >= 300 and "1011" in text
+    assert text.count("Answer on page") == text.count("Question (page") == 3
     assert "<!--" not in (site / "chapters" / "index.html").read_text("utf-8")
+
+
+def test_every_answer_is_at_the_back(body, lessons):
+    text = "".join(body.values())
+    asked = re.findall(r"Answeronpage\d", text)
+    answered = re.findall(r"Questionpage\d", text.partition("SolutionsChapter1")[2])
+    assert len(asked) == len(answered) == len(lessons.select(".wta-ask"))
 
 
 def test_faults_that_tex_finds_fail_the_build_with_their_places(tmp_path):

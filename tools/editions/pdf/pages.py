@@ -18,7 +18,7 @@ AFTERWORD = "next"
 LAST = ("bibliography", "credits")  # these follow the solutions
 SCREEN_ONLY = (
     ".headerlink, .toctree-wrapper, .wta-editions, .wta-export a, "
-    "details.hide:has(.cell_input), .citation > .label, article > script"
+    "details.hide:has(.cell_input), .citation > .label, article > script, summary svg"
 )
 
 

@@ -1,7 +1,7 @@
 """Tables that fit the page: wide columns wrap, and long tables run on."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import permutations
 
 from bs4 import Tag
@@ -12,7 +12,9 @@ from tools.editions.pdf import PrintError
 LINE, GAP, SPACE = 43.0, 1.2, 0.25
 NARROW, USUAL, WIDE, BOLD = 0.33, 0.54, 0.76, 1.1
 LONGEST_WORD = 13.0  # longer code and words can be broken
-MOST_LINES = 10  # a longer table may be broken between pages
+SHORT_CELL = 8.0  # a column no wider than this is not wrapped
+MOST_LINES = 13  # a longer table may be broken between pages
+SMALLEST_SCALE = 0.65
 Cell = list[float]  # the widths of its words
 
 
@@ -31,6 +33,11 @@ def measure(cell: Tag) -> Cell:
             else:
                 words[-1] += WIDE if letter.isupper() or letter in "mw%" else NARROW
     return [word * (BOLD if cell.name == "th" else 1) for word in words if word] or [1]
+
+
+def unwrapped(column: Iterable[Cell]) -> float:
+    """The width at which no cell of a column needs a second line."""
+    return max(sum(cell) + SPACE * len(cell) for cell in column)
 
 
 def lines(cell: Cell, width: float) -> int:
@@ -52,6 +59,9 @@ def share(rows: list[list[Cell]], room: float) -> list[float]:
     """Column widths that fill `room`, traded for as long as the table gets shorter."""
     columns = list(zip(*rows, strict=True))
     least = [min(max(map(max, column)), LONGEST_WORD) for column in columns]
+    whole = list(map(unwrapped, columns))
+    kept = [b if b <= SHORT_CELL else a for a, b in zip(least, whole, strict=True)]
+    least = kept if sum(kept) <= room else least
     text = [sum(map(sum, column)) for column in columns]
     spare = max(0.0, room - sum(least))
     widths = [a + spare * b / sum(text) for a, b in zip(least, text, strict=True)]
@@ -74,10 +84,7 @@ def table(element: Tag, write: Callable[[Tag], str], may_break: bool) -> str:
     if len(set(map(len, rows))) != 1 or element.select("[colspan], [rowspan]"):
         raise PrintError("a table with merged or missing cells has no printed form")
     cells = [list(map(measure, row)) for row in rows]
-    widths = [
-        max(sum(cell) + SPACE * len(cell) for cell in column)
-        for column in zip(*cells, strict=True)
-    ]
+    widths = list(map(unwrapped, zip(*cells, strict=True)))
     sides = [
         "r" if "right" in f"{cell.get('style')} {cell.get('class')}" else "l"
         for cell in rows[-1]
@@ -85,11 +92,12 @@ def table(element: Tag, write: Callable[[Tag], str], may_break: bool) -> str:
     room = max(LINE - GAP * (len(widths) - 1), GAP)
     if sum(widths) > room:
         widths = share(cells, room)
-        if sum(widths) > room + SPACE:  # not even its words fit: it is scaled, whole
-            may_break = False
-        else:
-            shares = zip(sides, widths, strict=True)
-            sides = [f"{side.upper()}{{{width / room:.3f}}}" for side, width in shares]
+        excess = sum(widths) - room  # if not even its words fit, it is scaled, whole
+        if LINE / (LINE + excess) < SMALLEST_SCALE:
+            raise PrintError(f"a table of {len(widths)} columns is too wide to be read")
+        may_break &= excess < SPACE
+        shares = zip(sides, widths, strict=True)
+        sides = [f"{side.upper()}{{{width / room:.3f}}}" for side, width in shares]
     heads, tall = len(element.select("thead tr")), height(cells, widths)
     tex = [
         " & ".join("{}" + " ".join(write(cell).split()) for cell in row) + " \\\\\n"

@@ -16,7 +16,8 @@
 \definecolor{paper}{HTML}{F4F5F7}
 \definecolor{tint}{HTML}{EFF6FB}
 \definecolor{leaf}{HTML}{1B6245}
-\RequirePackage[colorlinks,allcolors=accent,bookmarksdepth=1,linktoc=page]{hyperref}
+\RequirePackage[colorlinks,allcolors=accent,bookmarksdepth=1,linktoc=page,
+  pdflang=en]{hyperref}
 \RequirePackage{bookmark}
 
 % Type. Without TeX's ligatures, quotation marks and -- are printed as they are given.
@@ -26,7 +27,7 @@
 \setmathfont{texgyrepagella-math.otf}[Scale=1.05]
 \setmonofont{DejaVuSansMono}[Path=./,Extension=.ttf,Scale=0.88,BoldFont=*-Bold,
   ItalicFont=*-Oblique,BoldItalicFont=*-BoldOblique]
-\newfontfamily\spareserif{DejaVuSerif.ttf}[Path=./,Scale=0.92]
+\newfontfamily\spareserif{DejaVuSerif}[Path=./,Extension=.ttf,Scale=0.92,BoldFont=*-Bold]
 \newfontfamily\sparesans{DejaVuSans.ttf}[Path=./,Scale=0.92]
 \DeclareRobustCommand\glyph[2]{{\iffontchar\font#1 \else\spareserif
   \iffontchar\font#1 \else\sparesans\fi\fi#2}}
@@ -56,7 +57,7 @@
 \newcommand\logo{\def\@logo}
 \newcommand\website{\def\@website}
 \renewcommand\maketitle{%
-  \hypersetup{pdftitle=\@title,pdfauthor=\@author,pdflang=en}%
+  \hypersetup{pdftitle=\@title,pdfauthor=\@author}%
   \thispagestyle{empty}\vspace*{28mm}
   {\raggedright\fontsize{30}{32}\selectfont\color{accent}\@title\par}
   \vspace{6mm}{\color{hair}\hrule}\vspace{5mm}
@@ -130,12 +131,12 @@
 \newcommand\@runin[1]{\leavevmode{\bfseries#1}\quad\ignorespaces}
 \tcbset{breakable,sharp corners,boxrule=0pt,boxsep=0pt,left=7pt,right=7pt,top=6pt,
   bottom=6pt,parbox=false,before skip=9pt plus 2pt,after skip=9pt plus 2pt,
-  lines before break=3,pad at break*=4pt}
+  lines before break=6,pad at break*=4pt}
 \newenvironment{statement}[1]
   {\begin{tcolorbox}[colback=tint,colframe=tint]\@runin{\color{accent}#1}}
   {\end{tcolorbox}}
 \newenvironment{aside}[1]
-  {\begin{tcolorbox}[colback=white,colframe=hair,boxrule=0.4pt]\small
+  {\begin{tcolorbox}[colback=white,colframe=hair,boxrule=0.6pt]\small
    \@runin{\color{accent}#1}}
   {\end{tcolorbox}}
 \newenvironment{proof}[1]{\par\@runin{\mdseries\itshape#1.}}{\par\smallskip}
@@ -160,7 +161,7 @@
   \@band{\hangindent=\dimexpr(#1\fontcharwd\font`x)+2em\relax\strut#3\strut}\penalty#2 }
 \newcommand\@listing[1]{\fontsize{8.4}{9.3}\selectfont
   \if\relax\detokenize{#1}\relax\@margin\else
-    \@band{\raggedleft\itshape\rule{0pt}{10pt}\textcolor{muted}{#1}}\fi\nobreak\ttfamily}
+    \@band{\raggedleft\itshape\rule[-3.5pt]{0pt}{13pt}\textcolor{muted}{#1}}\fi\nobreak\ttfamily}
 \newcommand\@turn{0 }
 \newcommand\withoutput{\def\@turn{10000 }}% no page break parts this code from its output
 \newenvironment{source}[1]
@@ -210,5 +211,9 @@
 \newcommand\wholetable[4]{% number of columns, their kinds, head, body
   \par\smallskip\centred{\@tabletype{#1}\adjustbox{max width=\linewidth}{%
     \begin{tabular}[b]{@{}#2@{}}#3#4\bottomrule\end{tabular}}}\smallskip}
-\newcommand\runningtable[4]{\par{\@tabletype{#1}\LTpre=6pt \LTpost=4pt
+% No figure can float past a running table, so a page that is mostly full ends for them.
+\newcommand\runningtable[4]{\par
+  \ifx\@deferlist\@empty\else\if@nobreak\else\penalty0
+    \ifdim\pagetotal>0.6\pagegoal\newpage\fi\fi\fi
+  {\@tabletype{#1}\LTpre=6pt \LTpost=4pt
   \begin{longtable}{@{}#2@{}}#3\endhead\bottomrule\endfoot#4\end{longtable}}}

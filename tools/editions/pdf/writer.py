@@ -29,6 +29,7 @@ AROUND = {  # the elements that only put something round their content
 }
 HEADINGS = {"h2": "section", "h3": "subsection", "h4": "subsubsection"}
 ENVIRONMENTS = {"wta-proof": "proof", "proof": "statement", "exercise": "exercise"}
+FOLDED = {"dropdown", "toggle"}
 UNSHOWN = re.compile(r"<(Picture|Explorer): |<Figure size |<[\w.]+ (object )?at 0x")
 FORMULA = re.compile(r"\s*\\[(\[](.*)\\[)\]](.*?)\s*", re.DOTALL)
 BOXED = "figure, details, .admonition:not(.solution, .exercise, .wta-proof), td, li"
@@ -74,7 +75,7 @@ class Writer:
         name, kinds = element.name, classes(element)
         if "math" in kinds:
             return self.formula(element)
-        if "admonition" in kinds or name == "details":
+        if name == "details" or {"admonition", *FOLDED} & set(kinds):
             return self.admonition(element)
         if "wta-explorer" in kinds:
             figure = element.find_parent("figure")
@@ -108,7 +109,7 @@ class Writer:
         if name == "table":
             return table(element, self.write, not element.css.closest(BOXED))
         if name == "ol":
-            start = f"[start={element.get('start', 1)}]\n"
+            start = f"[start={element.get('start', '1')}]\n"
             return (
                 f"\\begin{{enumerate}}{start}{self.inside(element)}\\end{{enumerate}}\n"
             )
@@ -180,11 +181,14 @@ class Writer:
             label = self.page.label(self.references.target(head.a, self.page)[1])
             title = escape(head.a.get_text())
             return self.put_back(box, self.solutions, title, label, "Solution")
-        question = box.parent and box.parent.css.closest(".wta-ask")
-        if question and ("dropdown" in kinds or box.name == "details"):
+        is_folded = box.name == "details" or FOLDED & set(kinds)
+        if is_folded and box.css.closest(".wta-ask"):
             label = self.page.label(f"question-{len(self.answers)}")
             pointer = self.put_back(box, self.answers, "Question", label, "Answer")
-            return f"\\anchor{{{label}}}{pointer}"
+            pointer = f"{pointer.strip()}\\anchor{{{label}}}"
+            # The question is the text before the fold, or else the fold's own title.
+            is_titled = "wta-ask" in kinds
+            return environment("aside", title, pointer) if is_titled else pointer
         name = next((ENVIRONMENTS[k] for k in ENVIRONMENTS if k in kinds), "aside")
         content = self.inside(box).strip()
         if name == "proof":
