@@ -14,6 +14,8 @@ from tools.editions.pdf.__main__ import build
 from tools.tangle import chapters
 from wtalib import viz
 
+pytestmark = pytest.mark.xdist_group("pdf")  # one worker, which reads the book once
+
 SCREEN_TALK = re.compile(
     r"\bsliders?\b|\bclick|\bhover|\bdrag\b|\bbutton|\bthis site\b|Show the code"
     r"|<Picture|<Explorer|\?\?"

@@ -11,9 +11,17 @@ import matplotlib
 
 from tools.editions.pdf import PrintError
 
-DEBIAN = "texlive-xetex fonts-texgyre fonts-texgyre-math librsvg2-bin"
+DEBIAN = (
+    "texlive-xetex texlive-fonts-recommended "
+    "fonts-texgyre fonts-texgyre-math librsvg2-bin"
+)
 PROGRAMS = ("xelatex", "xdvipdfmx", "kpsewhich", "rsvg-convert")
-TEX_FILES = ("tcolorbox.sty", "texgyrepagella-regular.otf", "texgyrepagella-math.otf")
+TEX_FILES = (
+    "tcolorbox.sty",
+    "pzdr.tfm",  # hyperref loads this font
+    "texgyrepagella-regular.otf",
+    "texgyrepagella-math.otf",
+)
 OPTIONS = ("-no-pdf", "-no-shell-escape", "-halt-on-error", "-interaction=batchmode")
 MOST_PASSES = 5
 OVERFULL = 3.0  # points by which a box may stick out unnoticed
