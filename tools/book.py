@@ -13,7 +13,7 @@ from tools.editions.notebooks import write_notebooks
 from tools.editions.slides import write_slides
 from tools.tangle import ROOT
 from tools.wheel import build_wheel
-from wtalib.io.download import switched_on
+from wtalib.environment import switched_on
 
 
 def build(root: Path = ROOT) -> int:
@@ -24,6 +24,14 @@ def build(root: Path = ROOT) -> int:
     strict = ["--warningiserror", "--nitpick", "--keep-going", "--quiet"]
     command = [sys.executable, "-c", program, "build", str(root), *strict]
     return subprocess.run(command, cwd=root).returncode
+
+
+def require_site() -> None:
+    """Build the book, unless it is there: the other editions are made from it."""
+    if not (SITE / "index.html").exists():
+        command = [sys.executable, "-m", "tools.book"]
+        if status := subprocess.run(command, cwd=ROOT).returncode:
+            sys.exit(status)
 
 
 def main() -> int:

@@ -11,6 +11,8 @@ from functools import partial
 from importlib import resources
 from pathlib import Path
 
+from wtalib import environment
+from wtalib.environment import is_static, switched_on
 from wtalib.io.atomic import write_atomically
 
 
@@ -56,15 +58,11 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def switched_on(variable: str) -> bool:
-    return os.environ.get(variable, "") not in ("", "0")
-
-
 def tell(message: str) -> None:
     """A line on standard error, except while the book's pages are being made."""
     from tqdm import tqdm
 
-    if not switched_on("WTALIB_STATIC"):
+    if not is_static():
         tqdm.write(f"wtalib: {message}", file=sys.stderr)
 
 
@@ -130,7 +128,7 @@ def download(corpus: Source, names: list[str]) -> None:
 
     from wtalib.io.network import Client, DownloadError
 
-    title, hidden = f"downloading {corpus.name}", switched_on("WTALIB_STATIC")
+    title, hidden = f"downloading {corpus.name}", is_static()
     with (
         closing(Client(tell)) as client,
         tqdm(names, title, unit="file", disable=hidden or not names) as files,
@@ -153,6 +151,8 @@ def fetch(corpus: Source) -> dict[str, Path]:
     if names := lacking(corpus):
         if switched_on("WTALIB_OFFLINE"):
             raise missing(corpus, names[0], "WTALIB_OFFLINE forbids downloading it")
+        if environment.IN_BROWSER:
+            raise missing(corpus, names[0], "it cannot be downloaded in a browser")
         try:
             with only_downloader(corpus.name):
                 download(corpus, lacking(corpus))

@@ -15,7 +15,8 @@ from queue import SimpleQueue
 from threading import Lock
 from typing import Any, TypeAlias, TypeVar
 
-from wtalib.parsing.threads import blas
+from wtalib import environment
+from wtalib.parsing.threads import one_blas_thread
 
 Result = TypeVar("Result")
 Stepped: TypeAlias = Callable[[], object]
@@ -39,7 +40,7 @@ def serve(channel: Any) -> None:
         pickle.dump((kind, value), channel, pickle.HIGHEST_PROTOCOL)
         channel.flush()
 
-    with suppress(BrokenPipeError), blas().limit(limits=1):
+    with suppress(BrokenPipeError), one_blas_thread():
         try:
             job = pickle.load(sys.stdin.buffer)
             send(RESULT, job(lambda: send(STEP)))
@@ -97,7 +98,7 @@ def run_jobs(
     Every job has one BLAS thread, so its result does not depend on `workers`.
     """
     if min(workers, len(jobs)) < 2 or not can_start_python():
-        with blas().limit(limits=1):
+        with one_blas_thread():
             return [job(stepped) for job in jobs]
     crew, results = Crew(), dict[int, Result]()
     with ThreadPoolExecutor(workers) as pool:
@@ -119,5 +120,5 @@ def run_jobs(
 
 def can_start_python() -> bool:
     """Not in a browser, nor in a program that has Python built in."""
-    inside = sys.platform in ("emscripten", "wasi") or getattr(sys, "frozen", False)
+    inside = environment.IN_BROWSER or getattr(sys, "frozen", False)
     return bool(sys.executable) and not inside

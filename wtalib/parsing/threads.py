@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from functools import cache
 from typing import Any
+
+from wtalib import environment
 
 
 @cache
@@ -13,6 +15,10 @@ def blas() -> Any:
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas")
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    return nullcontext() if environment.IN_BROWSER else blas().limit(limits=1)
 
 
 def run_batches(
@@ -24,8 +30,8 @@ def run_batches(
     """Do the batches one by one, or in several threads with one BLAS thread each."""
     with ExitStack() as stack:
         results: Iterator[None] = map(work, batches)
-        if threads > 1 and len(batches) > 1:
-            stack.enter_context(blas().limit(limits=1))
+        if threads > 1 and len(batches) > 1 and not environment.IN_BROWSER:
+            stack.enter_context(one_blas_thread())
             pool = ThreadPoolExecutor(threads)
             stack.callback(pool.shutdown, cancel_futures=True)
             results = pool.map(work, batches)
@@ -38,4 +44,6 @@ def run_batches(
 
 def blas_threads() -> int:
     """How many threads BLAS may use at present."""
+    if environment.IN_BROWSER:
+        return 1
     return min((int(pool["num_threads"]) for pool in blas().info()), default=1)

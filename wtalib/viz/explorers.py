@@ -6,7 +6,8 @@ from functools import cached_property
 from html import escape
 from typing import Any, Generic, TypeVar
 
-from wtalib.viz.output import LITERAL, Picture, as_text, is_static
+from wtalib.environment import is_static
+from wtalib.viz.output import LITERAL, Picture, as_text
 
 Value = TypeVar("Value")
 

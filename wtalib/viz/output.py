@@ -1,6 +1,5 @@
 """What a cell shows: a picture with its alternative text, a table or a notice."""
 
-import os
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,14 +11,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from wtalib.environment import is_static
 from wtalib.viz.style import ORANGE, use_style
 
 LARGEST_SVG = 400_000  # bytes; past this, a bitmap is kinder to the browser
-
-
-def is_static() -> bool:
-    """Whether the output is bound for the site, where no kernel will be running."""
-    return os.environ.get("WTALIB_STATIC", "") not in ("", "0")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
