@@ -42,7 +42,7 @@ def test_a_copy_that_was_only_run_keeps_its_outputs_until_the_book_changes(cours
     write(course.copy, ["fir", "st"], "", outputs=["mine"])
     assert course.start() == "" and not course.is_current()
     course.publish("second")
-    assert "Refreshed 01.ipynb" in course.start() and course.is_current()
+    assert "not edited them: 01" in course.start() and course.is_current()
     assert course.start() == ""
 
 

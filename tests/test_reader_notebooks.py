@@ -158,7 +158,7 @@ def test_the_cells_of_a_chapter(build):
     "pages, siblings, expected",
     [
         ("", False, "*Second* (chapter 2), Lemma 2.1 and the list (see “Bibliography”"),
-        ("", True, "[Second](02-b.ipynb), [Lemma 2.1](02-b.ipynb#lemma) and the list"),
+        ("", True, "[Second](02-b.ipynb), [Lemma 2.1](02-b.ipynb#cell-id=cell-0) and"),
         ("/s/", True, "[the list](/s/chapters/reference/bibliography.html)"),
         ("https://a.b/", False, "[Lemma 2.1](https://a.b/chapters/02-b.html#lemma)"),
     ],

@@ -26,6 +26,7 @@ DOWNLOADS = SITE / "notebooks"
 NUMBERED = (
     r"(?:Theorem|Lemma|Proposition|Definition|Algorithm|Exercise|Figure) [\d.]*\d"
 )
+SITE_ONLY = "nav, script, .headerlink, .wta-export"
 MARKDOWN = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin)
 
 RECORD_NOTICES = """
@@ -90,10 +91,8 @@ def words(element, without):
 def test_prose_is_plain_markdown_with_all_of_the_site_s_words_and_formulas(name):
     prose = rendered(DOWNLOADS / name)
     text = words(prose, "pre, code, .math, summary")
-    assert not re.findall(r":::|\{[a-z:-]+\}|\$|\\|\*|\]\(|`", text)
-    absent = (
-        ".cell, .math, .headerlink, nav, script, pre, code, .dropdown > :first-child"
-    )
+    assert not re.findall(r":::|\{[a-z:-]+\}|\$|\\|\*\*|\*\w|\]\(|`", text)
+    absent = f"{SITE_ONLY}, .cell, .math, pre, code, .dropdown > :first-child"
     ours = iter(re.findall(r"[^\W\d_]", text))
     for word in re.findall(r"[^\W\d_]+", words(page(name), absent)):
         assert all(letter in ours for letter in word), f"lost, at or before: {word}"
@@ -106,7 +105,9 @@ def test_prose_is_plain_markdown_with_all_of_the_site_s_words_and_formulas(name)
 @each_notebook
 def test_numbers_are_the_site_s(name):
     prose, site = rendered(DOWNLOADS / name), page(name)
-    ours, theirs = (re.findall(NUMBERED, words(x, "em")) for x in (prose, site))
+    ours, theirs = (
+        re.findall(NUMBERED, words(x, "em, pre, .output")) for x in (prose, site)
+    )
     assert ours == theirs
     tags = re.findall(r"\\tag\{(.*?)\}", prose.get_text())
     assert tags == [n.get_text().strip("()#") for n in site.select(".eqno")]
@@ -159,7 +160,8 @@ def test_pictures_are_stored_in_a_valid_and_small_notebook(name):
         darkest, lightest = Image.open(BytesIO(picture)).convert("L").getextrema()
         assert lightest - darkest > 100
     text = path.read_text(encoding="utf-8")
-    assert text.count("A still picture") == len(page(name).select(".wta-explorer"))
+    sliders = page(name).select(".wta-explorer")
+    assert len(re.findall("(?<!>)A still picture", text)) == len(sliders)
     assert not re.search(r'data:image|"mystnb"|"wtalib": |<script', text)
 
 
@@ -174,6 +176,8 @@ def dead_links(path, prefix):
         if urlsplit(address).scheme:
             return True
         file = path.parent / target if target else path
+        if file.is_file() and name.startswith("cell-id="):
+            return name in {f"cell-id={cell['id']}" for cell in cells(file, "markdown")}
         return file.is_file() and (not name or rendered(file).find(id=name))
 
     addresses = [link["href"] for link in rendered(path).select("a[href]")]

@@ -48,7 +48,7 @@ def writing(path: Path) -> str:
 def update_copies(fresh: dict[Path, Path], folder: Path) -> list[str]:
     """Copy notebooks, each given with its source. Return what to tell the reader."""
     folder.mkdir(exist_ok=True)
-    record, news = read_json(folder / RECORD), []
+    record, news, refreshed = read_json(folder / RECORD), [], []
     for path, source in fresh.items():
         copy, given = folder / path.name, record.get(path.name, {})
         now = {
@@ -67,9 +67,11 @@ def update_copies(fresh: dict[Path, Path], folder: Path) -> list[str]:
             continue
         elif given.get("file") != now["file"]:
             write_atomically(copy, path.read_bytes())
-            news.append(f"Refreshed {path.name}, which you had not edited.")
+            refreshed.append(path.stem)
         record[path.name] = now
         write_atomically(folder / RECORD, json.dumps(record, indent=1).encode())
+    if refreshed:
+        news.insert(0, f"Refreshed, as you had not edited them: {', '.join(refreshed)}")
     return news
 
 

@@ -5,6 +5,7 @@ site's own. Only the code is read from the sources.
 """
 
 import json
+import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -29,12 +30,35 @@ def sources(site: Path, root: Path = ROOT) -> dict[str, Path]:
     return found
 
 
+def link_to_cells(notebooks: dict[str, list[Cell]]) -> None:
+    """Aim links between notebooks at cells: on opening, JupyterLab finds no anchor."""
+    prose = [
+        (name, cell)
+        for name, cells in notebooks.items()
+        for cell in cells
+        if cell["cell_type"] == "markdown"
+    ]
+    places = {
+        f"]({name}#{anchor})": f"]({name}#cell-id={cell['id']})"
+        for name, cell in prose
+        for anchor in re.findall('<a id="(.*?)"', cell["source"])
+    }
+    for _, cell in prose:
+        cell["source"] = re.sub(
+            r"\]\([^()]*\)", lambda link: places.get(link[0], link[0]), cell["source"]
+        )
+
+
 def assemble(cells: list[Cell], address: str) -> bytes:
     """A notebook of these cells, with the one that installs wtalib before any code."""
-    title, *rest = ({**cell, "id": f"cell-{i}"} for i, cell in enumerate(cells))
     install = {**code_cell(install_cell(address), folded=True), "id": CELL_ID}
+    cells = [cells[0], install, *cells[1:]]
+    if any(cell.get("outputs") for cell in cells):  # nbval wants these to have been run
+        code = (c for c in cells if c["cell_type"] == "code" and c["source"])
+        for count, cell in enumerate(code, 1):
+            cell["execution_count"] = count
     notebook = {
-        "cells": [title, install, *rest],
+        "cells": cells,
         "metadata": {"kernelspec": KERNEL, "language_info": {"name": "python"}},
         "nbformat": 4,
         "nbformat_minor": 5,
@@ -58,13 +82,16 @@ def write_folder(
             targets[target].add(name)
     files = {page: path.name for page, path in found.items()}
     links = Links(site, files if siblings else {}, pages)
-    folder.mkdir(parents=True, exist_ok=True)
+    notebooks = {}
     for page, article in articles.items():
         add_anchors(article, targets[page])
         links.redirect(article, page)
-        cells = make_cells(article, found[page], site / page)
-        (folder / files[page]).write_bytes(assemble(cells, read_home().address))
-    return [folder / name for name in files.values()]
+        notebooks[files[page]] = make_cells(article, found[page], site / page)
+    link_to_cells(notebooks)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, cells in notebooks.items():
+        (folder / name).write_bytes(assemble(cells, read_home().address))
+    return [folder / name for name in notebooks]
 
 
 def write_notebooks(site: Path) -> list[Path]:

@@ -24,7 +24,6 @@ FOLDED = {
 
 
 def code_cell(source: str, folded: bool = False, stored: Iterable[object] = ()) -> Cell:
-    """A cell with no execution count, since the reader's kernel has not run it."""
     return {
         "cell_type": "code",
         "metadata": FOLDED if folded else {},
@@ -88,7 +87,8 @@ def name_prerequisites(article: Tag) -> None:
 def as_listing(cell: Tag) -> None:
     """Turn a cell into text, which every viewer can fold away. Code it cannot."""
     listing: list[Tag] = [tag("pre", str(cell["data-code"]), lang="python")]
-    listing += cell.select(".cell_output")
+    for output in cell.select(".cell_output"):
+        listing += [tag("p", tag("em", "Output:")), output]
     cell.replace_with(*listing)
 
 
@@ -144,4 +144,5 @@ def make_cells(article: Tag, source: Path, page: Path) -> list[Cell]:
         if has(block, "exercise"):
             cells.append(code_cell(""))
     flush()
-    return [cell for cell in cells if cell["source"] or cell["cell_type"] == "code"]
+    kept = (cell for cell in cells if cell["source"] or cell["cell_type"] == "code")
+    return [{**cell, "id": f"cell-{number}"} for number, cell in enumerate(kept)]
