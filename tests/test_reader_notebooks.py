@@ -109,6 +109,7 @@ def test_text_stays_text(text):
     [
         (math("a<b^*", ","), r"$a\lt b^\ast$,"),
         (math(r"\text{a<b} |x|"), r"$\text{a<b} |x|$"),
+        (math(r"2\,\|x\|"), r"$2\thinspace \Vert x\Vert$"),
         (f"the {math('i')}th", "the $i$&#8288;th"),
         (f"<table><tr><th>{math('|x|')}</th></tr></table>", r"| $\vert x\vert$ |"),
     ],

@@ -31,7 +31,7 @@ def sources(site: Path, root: Path = ROOT) -> dict[str, Path]:
 
 
 def link_to_cells(notebooks: dict[str, list[Cell]]) -> None:
-    """Aim links between notebooks at cells: on opening, JupyterLab finds no anchor."""
+    """Aim links between notebooks at cells, which exist before they are rendered."""
     prose = [
         (name, cell)
         for name, cells in notebooks.items()

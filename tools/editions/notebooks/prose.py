@@ -11,9 +11,19 @@ from bs4 import Tag
 from markdownify import MarkdownConverter
 
 FORMULA = re.compile(r"\\[(\[](.*)\\[)\]](.*)", re.DOTALL)
-# A viewer may take these for a tag, emphasis or a table's column, even in a formula.
-SPELT = {"<": r"\lt ", ">": r"\gt ", "*": r"\ast "}
-SPELT_IN_TABLE = {**SPELT, "|": r"\vert ", r"\|": r"\Vert "}
+# Even in a formula, a viewer may take these for a tag, emphasis, an escape or a column.
+SPELT = {
+    "<": r"\lt ",
+    ">": r"\gt ",
+    "*": r"\ast ",
+    r"\|": r"\Vert ",
+    r"\{": r"\lbrace ",
+    r"\}": r"\rbrace ",
+    r"\,": r"\thinspace ",
+    r"\;": r"\thinspace\thinspace ",
+    r"\!": r"\negthinspace ",
+}
+SPELT_IN_TABLE = {**SPELT, "|": r"\vert "}
 TEX_TOKEN = re.compile(r"\\(?:text\w*|operatorname\*?)\{[^{}]*\}|\\.|[<>|*]")
 SPECIAL = re.compile(r"[*_`<\\~|]|&(?=#?\w+;)|(?<=\])[(:]")
 LIKE_A_BLOCK = re.compile(r"^(\d+(?=[.)]\s)|(?=[#>]|[-+]\s))(.)")
