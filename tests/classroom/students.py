@@ -14,7 +14,7 @@ from pathlib import Path
 
 from tools.classroom.assignment import find_assignment
 from tools.classroom.autograde import autograde
-from tools.classroom.bench import Bench
+from tools.classroom.examiner import Examiner
 from tools.classroom.kernel import Outcome
 from tools.classroom.submission import read_submission
 
@@ -54,7 +54,7 @@ def given(work):
     """A student's variables once the instructor's cells have run."""
     space = {}
     for cell in work.of_kind("given"):
-        exec(cell.source, space)
+        exec(cell.runnable, space)
     return space
 
 
@@ -126,9 +126,10 @@ def hand_in(path, notebook):
 class InProcess:
     """Stands in for the kernel, which takes seconds to start."""
 
-    def __init__(self):
+    def __init__(self, timeout=60):
+        self.timeout = timeout
         self.space = {}
-        shell = types.SimpleNamespace(bench=Bench(self.space))
+        shell = types.SimpleNamespace(examiner=Examiner(self.space))
         self.space["get_ipython"] = lambda: shell
 
     def run(self, source, keep=False, ours=False):
@@ -140,6 +141,9 @@ class InProcess:
         except Exception as error:
             return Outcome(str(error), error=type(error).__name__)
         return Outcome(printed.getvalue())
+
+    def close(self):
+        pass
 
 
 def graded(work, notebook, folder):

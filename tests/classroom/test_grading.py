@@ -4,6 +4,7 @@ import csv
 import html
 import re
 import shutil
+from contextlib import nullcontext
 
 import pytest
 
@@ -13,9 +14,11 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from students import InProcess, filled, graded, hand_in, lost, reference, sheet
 
 from tools.classroom import grading, kernel
+from tools.classroom import runs as running
 from tools.classroom.__main__ import main
 from tools.classroom.assignment import read_assignment
 from tools.classroom.files import file_name
+from tools.classroom.platforms.students import Student
 from tools.classroom.sheets import guarded, unguarded
 from tools.classroom.submission import read_submission
 
@@ -90,7 +93,7 @@ def runs(monkeypatch):
         def close(self):
             started.append(self)
 
-    monkeypatch.setattr(grading, "Kernel", Quick)
+    monkeypatch.setattr(running, "Kernel", Quick)
     return started
 
 
@@ -122,8 +125,9 @@ def test_loops_crashes_and_floods_cost_only_their_task(solved, grade, tmp_path):
         )
         hand_in(tmp_path / "in" / f"{name}.ipynb", notebook)
     rows = grade("--timeout", "4")
-    for name in ("crash", "flood", "loop"):
+    for name in ("crash", "loop"):
         assert marks(rows[name]) == ["0", "2", "3"]
+    assert marks(rows["flood"]) == ["1", "2", "3"]
     for name in ("exit", "noisy"):
         assert (marks(rows[name]), rows[name]["notes"]) == (["1", "2", "3"], "")
     assert rows["crash"]["notes"] == "test test-1 crashed the kernel"
@@ -186,7 +190,7 @@ def test_edited_deleted_and_copied_cells_change_no_mark(work, solved, tmp_path):
     result = graded(work, notebook, tmp_path)
     assert [verdict.marks for verdict in result.verdicts.values()] == [0, 2, 3]
     assert read_submission(work, tmp_path / "ada.ipynb").notes == [
-        "edited or deleted cells were restored: setup, test-1, test-2"
+        "edited or deleted cells were restored: setup, test-2"
     ]
 
 
@@ -272,7 +276,8 @@ def test_names_and_answers_stay_text(solved, grade, runs, tmp_path, monkeypatch)
     )
     path = hand_in(tmp_path / "in" / "ada.ipynb", solved(proof=answer))
     # Not every system allows these names for files.
-    monkeypatch.setattr(grading, "find_students", lambda *_: dict.fromkeys(names, path))
+    students = [Student(name, name, path) for name in names]
+    monkeypatch.setattr(grading, "open_students", lambda *_: nullcontext(students))
     rows = grade()
     assert list(rows) == ["'=SUM(A1)", "<b>", "'@home", "'-1", *names[4:]]
     assert {row["student"] for row in sheet(tmp_path / "out/written.csv")} == set(rows)

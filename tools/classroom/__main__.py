@@ -1,19 +1,28 @@
-"""python -m tools.classroom release | grade"""
+"""python -m tools.classroom release | grade | gradescope"""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
+from tools.classroom.platforms.options import add_gradescope, add_options
+
 ROOT = Path(__file__).resolve().parents[2]
+MAX_DEFAULT_JOBS = 4  # each may take 4 GB
 WARNING = "Grading runs the students' code with your permissions: see the guide."
 
 
-def seconds(text: str) -> int:
+def positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"expected whole seconds, not {text!r}")
+        raise argparse.ArgumentTypeError(f"expected 1 or more, not {text!r}")
     return int(text)
+
+
+def cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
 def arguments() -> argparse.ArgumentParser:
@@ -40,7 +49,10 @@ def arguments() -> argparse.ArgumentParser:
     )
     grade.add_argument("assignment", help="its number or name: 1, or 1-best-parses")
     grade.add_argument(
-        "folder", type=Path, help="holds STUDENT.ipynb, or a folder STUDENT, for each"
+        "folder",
+        type=Path,
+        help="Canvas's or Moodle's download, or a folder or zip that holds "
+        "STUDENT.ipynb, or a folder STUDENT, for each",
     )
     grade.add_argument(
         "--out",
@@ -51,7 +63,7 @@ def arguments() -> argparse.ArgumentParser:
     )
     grade.add_argument(
         "--timeout",
-        type=seconds,
+        type=positive,
         default=60,
         metavar="SECONDS",
         help="the time allowed for one cell (default: %(default)s)",
@@ -59,7 +71,15 @@ def arguments() -> argparse.ArgumentParser:
     grade.add_argument(
         "--rerun", action="store_true", help="run unchanged submissions again too"
     )
-    for command in (release, grade):
+    grade.add_argument(
+        "--jobs",
+        type=positive,
+        default=min(cores(), MAX_DEFAULT_JOBS),
+        metavar="N",
+        help="how many submissions to run at once (default: %(default)s)",
+    )
+    add_options(grade)
+    for command in (release, grade, add_gradescope(commands)):
         command.add_argument(
             "--source",
             type=Path,
@@ -77,18 +97,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     from tools.classroom.assignment import find_assignment, release
     from tools.classroom.grading import grade_folder
+    from tools.classroom.platforms.returns import read_options
 
     try:
         if args.command == "release":
             print(*release(args.source, args.out), sep="\n")
+        elif args.command == "gradescope":
+            from tools.classroom.platforms.gradescope import write_autograder
+
+            print(write_autograder(args))
         else:
+            platform = read_options(args)
             assignment = find_assignment(args.source, args.assignment)
             print(WARNING, file=sys.stderr)
-            print(
-                grade_folder(
-                    assignment, args.folder, args.out, args.timeout, args.rerun
-                )
-            )
+            options = args.timeout, args.rerun, args.jobs, platform
+            print(grade_folder(assignment, args.folder, args.out, *options))
     except (ValueError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1

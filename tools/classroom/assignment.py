@@ -4,7 +4,7 @@ import ast
 import copy
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -23,7 +23,13 @@ RELEASE: list[Any] = [
     preprocessors.ClearMarkScheme,
     preprocessors.ComputeChecksums,
 ]
-MARKER = re.compile(r"(BEGIN|END)\s+(SOLUTION|HIDDEN\s+TEST)", re.IGNORECASE)
+MARKER = re.compile(
+    r"(BEGIN|END)\s+(SOLUTION|HIDDEN\s+TEST|MARK(ING)?\s+SCHEME)", re.IGNORECASE
+)
+HINT = re.compile(r"(?m)^ *# Hint:(.*(?:\n *#(?! *Hint:|.*END HIDDEN).*)*)")
+RUBRIC = re.compile(r"(?s)BEGIN MARK SCHEME[^\n]*\n(.*?)[^\n]*END MARK SCHEME")
+INSTALL = "install"  # the id of the cell that installs wtalib
+FIRST_EDITION = "first-edition"  # a folder beside the sources
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,25 @@ class Cell:
         return re.sub(r"^Hidden test[^:]*: ", "", text) or self.id
 
     @property
+    def hint(self) -> str:
+        """What a student who fails this test is told: its `# Hint:` comments."""
+        text = " ".join(HINT.findall(self.source))
+        return " ".join(re.sub(r"\n *#", " ", text).split())
+
+    @property
+    def rubric(self) -> str:
+        return "\n".join(RUBRIC.findall(self.source))
+
+    @property
+    def runnable(self) -> str:
+        """What the grader runs of a given cell. It installs nothing."""
+        if self.id != INSTALL:
+            return self.source
+        body = ast.parse(self.source).body
+        imports = [n for n in body if isinstance(n, ast.Import | ast.ImportFrom)]
+        return "\n".join(map(ast.unparse, imports))
+
+    @property
     def functions(self) -> list[str]:
         """The functions that an answer cell asks for."""
         if self.kind != "answer":
@@ -60,6 +85,16 @@ class Assignment:
     title: str
     cells: tuple[Cell, ...]
     released: Any  # the students' notebook
+    earlier: "Assignment | None" = None  # its first edition
+
+    @property
+    def functions(self) -> list[str]:
+        return [name for task in self.tasks for name in task.functions]
+
+    def versions(self, cell: Cell) -> list[Cell]:
+        """This cell, and what an older handout had in its place."""
+        older = self.earlier.cells if self.earlier else ()
+        return [cell, *(other for other in older if other.id == cell.id)]
 
     def of_kind(self, *kinds: Kind) -> list[Cell]:
         return [cell for cell in self.cells if cell.kind in kinds]
@@ -111,7 +146,8 @@ def read_assignment(path: Path) -> Assignment:
         raise ValueError(f"{path} is not a valid source notebook: {error}") from error
     if not any(cell.source != cell.released for cell in cells if cell.kind == "test"):
         raise ValueError(f"{path} has no hidden tests: is it a student's version?")
-    title = cells[0].source.partition("\n")[0].lstrip("# ")
+    opening = next((cell for cell in cells if cell.kind == "prose"), cells[0])
+    title = opening.source.partition("\n")[0].lstrip("# ")
     return Assignment(path.stem, title, tuple(cells), released)
 
 
@@ -126,7 +162,9 @@ def find_assignment(folder: Path, name: str) -> Assignment:
     paths = sources(folder)
     for path in paths:
         if name in (path.name, path.stem, path.stem.partition("-")[0]):
-            return read_assignment(path)
+            first = folder / FIRST_EDITION / path.name
+            earlier = read_assignment(first) if first.exists() else None
+            return replace(read_assignment(path), earlier=earlier)
     names = ", ".join(path.stem for path in paths)
     raise ValueError(f"there is no assignment {name!r}: choose from {names}")
 

@@ -1,104 +1,88 @@
-"""Grade a folder of submissions into marks.csv and a page for each student."""
+"""Grade a class into marks.csv and a page for each student."""
 
-import json
-import sys
-from contextlib import closing, suppress
-from dataclasses import asdict
 from pathlib import Path
 
 from tools.classroom.assignment import Assignment
-from tools.classroom.autograde import Result, Shown, Verdict, autograde
-from tools.classroom.files import digest, write
-from tools.classroom.kernel import Kernel
+from tools.classroom.files import write
+from tools.classroom.ledger import Ledger
 from tools.classroom.pages import feedback_page, marking_page
+from tools.classroom.platforms.gradebooks import Options
+from tools.classroom.platforms.intake import open_students
+from tools.classroom.platforms.returns import Graded, write_returns
+from tools.classroom.platforms.students import Student, some
 from tools.classroom.reports import Report
-from tools.classroom.sheets import read_marks, write_marks, write_sheet
-from tools.classroom.submission import Submission, find_students, read_submission
+from tools.classroom.runs import Runs
+from tools.classroom.sheets import LATE, write_sheet
+from tools.classroom.submission import read_submission
 
 
-def check_setup(assignment: Assignment, timeout: int) -> None:
-    """Refuse to give a whole class zero because the given cells cannot run here."""
-    with closing(Kernel(timeout)) as kernel:
-        for cell in assignment.of_kind("given", "support"):
-            outcome = kernel.run(cell.source, ours=True)
-            if outcome.error or outcome.stopped:
-                raise ValueError(
-                    f"cell {cell.id} of {assignment.name} does not run on this "
-                    f"machine: {outcome.stopped or outcome.text.strip()}"
-                )
-
-
-def load_result(path: Path) -> Result:
-    saved = json.loads(path.read_text("utf-8"))
-    return Result(
-        {name: Verdict(**verdict) for name, verdict in saved["verdicts"].items()},
-        {name: [Shown(**s) for s in cells] for name, cells in saved["shown"].items()},
-        saved["notes"],
-        saved["contest"],
-    )
-
-
-def result_for(
-    assignment: Assignment, submission: Submission, out: Path, timeout: int, rerun: bool
-) -> Result:
-    """Run a submission, unless this code has already met these tests."""
-    key = digest(assignment.cells, submission.code, submission.readable, timeout)
-    path = out / "runs" / f"{key}.json"
-    if not rerun:
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            return load_result(path)
-    with closing(Kernel(timeout)) as kernel:
-        result = autograde(assignment, submission, kernel)
-    if any(note.startswith("given cell") for note in result.notes):
-        check_setup(assignment, timeout)
-    write(path, json.dumps(asdict(result)))
-    return result
-
-
-def claim(out: Path, assignment: Assignment) -> None:
-    """One folder holds one assignment's marks."""
+def check_owner(out: Path, assignment: Assignment) -> Path:
+    """One folder holds one assignment's marks. This file says whose."""
     path = out / "runs" / "assignment.txt"
     if path.exists() and (name := path.read_text("utf-8")) != assignment.name:
         raise ValueError(f"{out} holds the marks of {name}: choose another --out")
-    write(path, assignment.name)
+    return path
+
+
+def summary(students: list[Student], reports: list[Report], out: Path) -> list[str]:
+    written = out / "written.csv"
+    lines = [
+        f"Submissions: {len(reports)}, of which with notes: "
+        f"{sum(bool(report.notes) for report in reports)}. See {out / 'marks.csv'}"
+    ]
+    if first := sum(bool(report.submission.edition) for report in reports):
+        lines.append(f"Graded as the first edition, which had other tasks: {first}.")
+    if changed := [report.student for report in reports if report.changed]:
+        lines.append(f"Changed since you marked it: the work of {some(changed)}.")
+    if late := [
+        student.name + f" ({student.days_late} d)" * bool(student.days_late)
+        for student, report in zip(students, reports, strict=True)
+        if student.late and not report.late
+    ]:
+        lines.append(f"Late, with no `{LATE}` row in {written}: {'; '.join(late)}")
+    if awaiting := sum(len(report.awaiting) for report in reports):
+        lines.append(
+            f"Written answers awaiting you: {awaiting}. Read {out / 'marking.html'},"
+            f"\nenter marks in {written}, and run this command again."
+        )
+    return lines
 
 
 def grade_folder(
-    assignment: Assignment, folder: Path, out: Path, timeout: int, rerun: bool = False
+    assignment: Assignment,
+    folder: Path,
+    out: Path,
+    timeout: int,
+    rerun: bool = False,
+    jobs: int = 1,
+    platform: Options | None = None,
 ) -> str:
     """Grade everybody, write the sheets and pages, and say what is left to do."""
-    students = find_students(folder, out)
-    written = out / "written.csv"
-    read_marks(written)  # report a typing error now, not after the last student
-    claim(out, assignment)
-    reports = []
-    for count, (student, entry) in enumerate(students.items(), 1):
-        print(f"[{count}/{len(students)}] {student!r}", file=sys.stderr, flush=True)
-        submission = read_submission(assignment, entry)
-        result = result_for(assignment, submission, out, timeout, rerun)
-        reports.append(Report(student, assignment, submission, result))
+    owner = check_owner(out, assignment)
+    with open_students(assignment, folder, out, platform) as students:
+        work = {s.name: read_submission(assignment, s.path) for s in students}
+    editions = {s.id: work[s.name].edition or assignment for s in students}
+    Ledger(assignment, students, editions, out)  # report a typing error at once
+    write(owner, assignment.name)
+    results = Runs(assignment, out / "runs", timeout).results(work, jobs, rerun)
 
-    sheet = read_marks(written)  # again: the instructor may have been marking
-    for report in reports:
-        report.enter(sheet)
-    order = {cell.id: place for place, cell in enumerate(assignment.cells)}
-    write_marks(
-        written,
-        sorted(sheet.values(), key=lambda m: (order.get(m.question, -1), m.student)),
-    )
+    ledger = Ledger(assignment, students, editions, out)  # marking may have gone on
+    reports = []
+    for student in students:
+        submission, result = work[student.name], results[student.name]
+        submission.notes[:0] = [*student.notes, *ledger.notes[student.id]]
+        edition = editions[student.id]
+        reports.append(Report(student.id, student.name, edition, submission, result))
+        reports[-1].enter(ledger.rows[student.id])
+    ledger.save()
     rows = [report.row() for report in reports]
-    write_sheet(out / "marks.csv", [list(rows[0]), *(list(r.values()) for r in rows)])
+    columns = list(
+        dict.fromkeys(key for row in [max(rows, key=len), *rows] for key in row)
+    )
+    write_sheet(out / "marks.csv", [columns, *([*map(r.get, columns)] for r in rows)])
     write(out / "marking.html", marking_page(assignment, reports))
     for report in reports:
         write(out / report.page, feedback_page(report))
-
-    summary = (
-        f"Submissions: {len(reports)}, of which with notes: "
-        f"{sum(bool(report.notes) for report in reports)}. See {out / 'marks.csv'}"
-    )
-    if awaiting := sum(len(report.awaiting) for report in reports):
-        summary += (
-            f"\nWritten answers awaiting you: {awaiting}. Read {out / 'marking.html'},"
-            f"\nenter marks in {written}, and run this command again."
-        )
-    return summary
+    graded = {r.id: Graded(r.total, r.status, out / r.page) for r in reports}
+    returns = write_returns(assignment, students, graded, out, platform)
+    return "\n".join(summary(students, reports, out) + returns)

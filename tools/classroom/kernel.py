@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from queue import Empty
 from typing import Any
@@ -17,10 +18,12 @@ from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode, from_dict
 from nbgrader.preprocessors import Execute
 
-from tools.classroom import bench
+from tools.classroom import examiner
 from tools.classroom.submission import pictures_in
 
 MAX_OUTPUTS = 50  # a cell
+START_ATTEMPTS = 3  # kernels that start together may choose the same port
+GRACE = 2  # seconds for the examiner to stop a cell, before its kernel is killed
 MAX_STOPS = 25  # a submission
 PATIENCE = 300  # seconds, for a kernel to start and for the instructor's own cells
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
@@ -40,6 +43,7 @@ class Outcome:
     pictures: list[str] = field(default_factory=list)
     error: str = ""  # the class of the exception, if one was raised
     stopped: str = ""  # why the cell did not finish, if it did not
+    overdue: bool = False  # for lack of time
 
 
 class Client(Execute):
@@ -59,13 +63,14 @@ def summarise(outputs: list[NotebookNode]) -> Outcome:
         if output.output_type == "error":
             outcome.error = output.ename
             label = "" if output.ename == "CheckFailed" else f"{output.ename}: "
-            text = f"{label}{output.evalue}\n"
+            is_ours = output.ename == examiner.OutOfTime.__name__
+            text = "" if is_ours else f"{label}{output.evalue}\n"
         elif pictures := pictures_in([data]):
             outcome.pictures += pictures
             continue
         else:
             text = output.get("text") or data.get("text/plain", "") + "\n"
-        outcome.text += re.sub(r"\x1b\[[0-9;]*m", "", text[: 2 * bench.MAX_PRINTED])
+        outcome.text += re.sub(r"\x1b\[[0-9;]*m", "", text[: 2 * examiner.MAX_PRINTED])
     return outcome
 
 
@@ -76,6 +81,7 @@ class Kernel:
         self.timeout = timeout
         self.history: list[tuple[str, bool]] = []
         self.stops = 0
+        self.abandoned = False
         self.client: Any = None
         self.folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 
@@ -98,6 +104,21 @@ class Kernel:
         return outcome
 
     def start(self) -> None:
+        for attempts_left in reversed(range(START_ATTEMPTS)):
+            try:
+                self.launch()
+                break
+            except RuntimeError as error:
+                self.stop()
+                if self.abandoned or not attempts_left:
+                    problem = f"the grader's kernel did not start: {error}"
+                    raise ValueError(problem) from error
+        text = inspect.getsource(examiner) + f"\ninstall(shell, {self.timeout})"
+        outcome = self.execute(f"exec({text!r}, {{'shell': get_ipython()}})", True)
+        if problem := outcome.stopped or outcome.text:
+            raise ValueError(f"the grader's kernel did not start: {problem}")
+
+    def launch(self) -> None:
         specs = KernelSpecManager(kernel_dirs=[])
         manager = AsyncKernelManager(kernel_spec_manager=specs, log=QUIET)
         executor: Any = Client  # its constructor has no annotations
@@ -112,31 +133,42 @@ class Kernel:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
-        try:
-            self.client.start_new_kernel_client()
-        except RuntimeError as error:
-            raise ValueError(f"the grader's kernel did not start: {error}") from error
-        text = inspect.getsource(bench) + "\ninstall(shell)"
-        outcome = self.execute(f"exec({text!r}, {{'shell': get_ipython()}})", True)
-        if problem := outcome.stopped or outcome.text:
-            raise ValueError(f"the grader's kernel did not start: {problem}")
+        self.client.start_new_kernel_client()
 
     def execute(self, source: str, ours: bool) -> Outcome:
         cell = from_dict({"cell_type": "code", "source": source, "metadata": {}})
         self.client.nb = from_dict({"cells": [cell], "metadata": {}})
-        self.client.timeout = max(self.timeout, PATIENCE if ours else 0)
+        limit = examiner.WAITING * self.timeout + GRACE
+        self.client.timeout = max(limit, PATIENCE if ours else 0)
+        overdue = f"did not finish in {self.timeout} s"
+        self.check_wanted()
         try:
             self.client.execute_cell(cell, 0)
-            return summarise(cell.outputs)
+            outcome = summarise(cell.outputs)
+            if outcome.error == examiner.OutOfTime.__name__:
+                return replace(outcome, stopped=overdue, overdue=True)
+            return outcome
         except CellTimeoutError:
-            reason = f"did not finish in {self.client.timeout} s"
+            reason = overdue
         except DeadKernelError:
             reason = "crashed the kernel"
         except Exception:  # whatever a kernel sends, the other students are graded
             reason, cell.outputs = "produced output that could not be read", []
+        self.check_wanted()
         self.stops += 1
         self.stop()
-        return replace(summarise(cell.outputs), stopped=reason)
+        outcome = summarise(cell.outputs)
+        return replace(outcome, stopped=reason, overdue=reason == overdue)
+
+    def check_wanted(self) -> None:
+        if self.abandoned:
+            raise KeyboardInterrupt
+
+    def abandon(self) -> None:
+        """From another thread: end the run, so that it yields no result."""
+        self.abandoned = True
+        with suppress(AttributeError, OSError):  # it has no process at present
+            self.client.km.provisioner.process.kill()
 
     def stop(self) -> None:
         client, self.client = self.client, None

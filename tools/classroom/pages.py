@@ -1,6 +1,7 @@
 """The HTML pages: one file each, with no script and no request to anywhere."""
 
 import html
+import re
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -14,12 +15,45 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from tools.classroom.assignment import Assignment
 from tools.classroom.reports import Report
 
+# Code and formulas are matched too, so that what lies inside them is left alone.
+FORMULA = re.compile(
+    r"(?P<code>(?P<ticks>`+).*?(?P=ticks)|\\[\\$]|\$(?!\$)(?:(?!\n\n)[^$])+\$)"
+    r"|\$\$(?P<dollars>.+?)\$\$"
+    r"|(?P<bare>\\begin\{(?P<name>[a-zA-Z]+\*?)\}.*?\\end\{(?P=name)\})",
+    re.DOTALL,
+)
+# latex2mathml lays out only some environments, and these are written as those.
+REWRITTEN = {
+    r"\\(begin|end)\{(?:equation|displaymath)\*?\}": "",
+    r"\\(?:nonumber|notag)\b|\\label\{[^}]*\}": "",
+    r"\\tag\*?\{([^}]*)\}": r"\\qquad\\text{(\1)}",
+    r"(\\begin\{align(?:ed)?at\*?\})\{\d+\}": r"\1",
+    r"\\(begin|end)\{(?:(?:fl)?align\w*|split|eqnarray)\*?\}": r"\\\1{align*}",
+    r"\\(begin|end)\{(?:gather(?:ed)?|multline)\*?\}": r"\\\1{matrix}",
+}
+
+
+def displayed(match: re.Match[str]) -> str:
+    """A display on one line, where Markdown cannot take its rows for a list."""
+    if match["code"]:
+        return match[0]
+    latex = re.sub(r"(?<!\\)%.*", "", match["dollars"] or match["bare"])
+    return f"$${' '.join(latex.split())}$$"
+
+
+def markdown(text: str) -> Markup:
+    """As in Jupyter, an environment such as align needs no dollars."""
+    return Markup(MARKDOWN.render(FORMULA.sub(displayed, text)))
+
 
 def mathml(latex: str, options: dict[str, Any]) -> str:
     """A formula as MathML, which browsers draw themselves; bad LaTeX stays text."""
     display = "block" if options["display_mode"] else "inline"
+    plain = latex
+    for pattern, replacement in REWRITTEN.items():
+        plain = re.sub(pattern, replacement, plain)
     try:
-        formula = convert_to_element(latex, display=display)
+        formula = convert_to_element(plain, display=display)
         for node in formula.iter():
             node.text = html.unescape(node.text or "")
             for attribute in ("href", "style", "class", "id"):
@@ -41,7 +75,7 @@ TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-TEMPLATES.filters["markdown"] = lambda text: Markup(MARKDOWN.render(text))
+TEMPLATES.filters["markdown"] = markdown
 TEMPLATES.filters["g"] = "{:g}".format
 
 
@@ -52,6 +86,10 @@ def feedback_page(report: Report) -> str:
 
 
 def marking_page(assignment: Assignment, reports: list[Report]) -> str:
-    """For the instructor: each question's model answer, then everybody's."""
+    """For the instructor: each question, rubric and model answer, then everybody's."""
+    groups = [
+        (edition, [report for report in reports if report.assignment is edition])
+        for edition in (assignment, assignment.earlier)
+    ]
     template = TEMPLATES.get_template("marking.html")
-    return template.render(reports=reports, assignment=assignment)
+    return template.render(groups=groups, assignment=assignment)

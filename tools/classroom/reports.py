@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from tools.classroom.assignment import Assignment, Cell
 from tools.classroom.autograde import Result
 from tools.classroom.files import digest, file_name
-from tools.classroom.sheets import Mark
+from tools.classroom.ledger import key_of
+from tools.classroom.sheets import LATE, Mark
 from tools.classroom.submission import Submission
 
 AWAITING = "awaiting instructor"
@@ -13,34 +14,44 @@ AWAITING = "awaiting instructor"
 
 @dataclass
 class Report:
-    student: str
-    assignment: Assignment
+    id: str
+    student: str  # the name to show
+    assignment: Assignment  # the edition that the student worked on
     submission: Submission
     result: Result
-    marks: dict[str, Mark] = field(default_factory=dict)  # by question
-    changed: list[str] = field(default_factory=list)  # questions, since marking
+    marks: dict[str, Mark] = field(default_factory=dict)  # by question, task or test
+    changed: list[str] = field(default_factory=list)  # those, since marking
 
-    def enter(self, sheet: dict[str, Mark]) -> None:
-        """Take this student's rows from written.csv, adding those that are missing."""
-        for question in self.assignment.of_kind("written"):
-            key = "k" + digest(self.assignment.name, self.student, question.id)
-            answer = "a" + digest(
-                self.submission.written.get(question.id),
-                self.submission.pictures.get(question.id),
-                [shown.source for shown in self.result.shown.get(question.heading, [])],
-            )
-            new = Mark(self.student, question.id, question.points, None, "", key, "")
-            row = self.marks[question.id] = sheet.setdefault(key, new)
-            if row.mark is not None and row.mark > question.points:
-                raise ValueError(
-                    f"written.csv gives {self.student!r} {row.mark:g} for "
-                    f"{question.id}, which is out of {question.points:g}"
-                )
-            row.student, row.out_of = self.student, question.points
+    def fingerprint(self, question: str) -> str:
+        """Of the work that a row is about. A task can depend on any of the code."""
+        work, cells = self.submission, self.assignment.cells
+        questions = {c.id: c.heading for c in self.assignment.of_kind("written")}
+        if question in questions:
+            under = [cell for cell in cells if cell.heading == questions[question]]
+            code = [source for cell in under for source in work.code.get(cell.id, [])]
+            answer = work.written.get(question), work.pictures.get(question)
+            return "a" + digest(*answer, code)
+        if question == LATE:
+            return "a" + digest(work.code, work.added, work.written, work.pictures)
+        tasks = [cell for cell in cells if cell.heading not in questions.values()]
+        return "a" + digest([source for cell in tasks for source in work.sources(cell)])
+
+    def enter(self, rows: dict[str, Mark]) -> None:
+        """Take this student's rows of written.csv, adding those that are missing."""
+        self.marks = rows
+        for cell in self.assignment.of_kind("written"):
+            key = key_of(self.assignment, self.id, cell.id)
+            rows.setdefault(cell.id, Mark("", cell.id, cell.points, None, "", key, ""))
+        for question, row in sorted(rows.items()):
+            row.student, answer = self.student, self.fingerprint(question)
             if row.mark is None or not row.answer:
                 row.answer = answer
             elif row.answer != answer:
-                self.changed.append(question.id)
+                self.changed.append(question)
+
+    def entered(self, question: str, otherwise: float) -> float:
+        row = self.marks.get(question)
+        return otherwise if row is None or row.mark is None else row.mark
 
     def written(self, question: Cell) -> float | None:
         """The instructor's mark; failing that, 0 for no answer and None for one."""
@@ -49,9 +60,25 @@ class Report:
         answered = question.id in self.submission.written
         return None if answered or question.heading in self.result.shown else 0
 
+    def for_test(self, test: Cell) -> float:
+        return self.entered(test.id, self.result.verdicts[test.id].marks)
+
     def automatic(self, task: Cell) -> float:
+        """A task's mark, after any override."""
         tests = self.assignment.tests(task)
-        return sum(self.result.verdicts[test.id].marks for test in tests)
+        return self.entered(task.id, sum(map(self.for_test, tests)))
+
+    def adjustment(self, cell: Cell) -> str:
+        """An override of a task or a test, in words."""
+        tests = self.assignment.tests(cell) or [cell]
+        before = sum(self.result.verdicts[test.id].marks for test in tests)
+        row = self.marks[cell.id]
+        return f"{cell.id} set to {row.mark:g} in place of {before:g}: {row.comment}"
+
+    @property
+    def overridden(self) -> list[Cell]:
+        cells = self.assignment.of_kind("answer", "test")
+        return [cell for cell in cells if cell.id in self.marks]
 
     @property
     def awaiting(self) -> list[Cell]:
@@ -59,28 +86,63 @@ class Report:
         return [cell for cell in questions if self.written(cell) is None]
 
     @property
-    def total(self) -> float:
-        """The marks given so far."""
+    def earned(self) -> float:
+        """The marks given so far, before any penalty."""
         written = (self.written(cell) for cell in self.assignment.of_kind("written"))
         tasks = self.assignment.tasks
         return sum(map(self.automatic, tasks)) + sum(mark or 0 for mark in written)
 
     @property
+    def late(self) -> Mark | None:
+        return self.marks.get(LATE)
+
+    @property
+    def penalty(self) -> float:
+        """A percentage is of the marks earned. No total falls below 0."""
+        amount = self.entered(LATE, 0)
+        if self.late and self.late.percent:
+            amount = round(self.earned * amount / 100, 2)
+        return min(amount, self.earned)
+
+    @property
+    def lateness(self) -> str:
+        if not self.late:
+            return ""
+        share = f" ({self.late.mark:g}%)" if self.late.percent else ""
+        return (
+            f"{self.penalty:g} of {self.earned:g} taken off{share}: {self.late.comment}"
+        )
+
+    @property
+    def total(self) -> float:
+        return round(self.earned - self.penalty, 6)
+
+    @property
+    def status(self) -> str:
+        if not (self.submission.readable or self.overridden):
+            return "not graded"
+        return AWAITING if self.awaiting else "complete"
+
+    @property
     def notes(self) -> list[str]:
-        changed = [f"{name} has changed since it was marked" for name in self.changed]
+        changed = [
+            "the work has changed since the late penalty was set"
+            if name == LATE
+            else f"{name} has changed since it was marked"
+            for name in self.changed
+        ]
         return self.submission.notes + self.result.notes + changed
 
     @property
     def page(self) -> str:
-        return f"feedback/{file_name(self.student)}.html"
+        return f"feedback/{file_name(self.id)}.html"
 
     def row(self) -> dict[str, object]:
         """This student's line of marks.csv."""
-        status = AWAITING if self.awaiting else "complete"
         tasks = {task.id: self.automatic(task) for task in self.assignment.tasks}
         row: dict[str, object] = {
             "student": self.student,
-            "status": status if self.submission.readable else "not graded",
+            "status": self.status,
             "total": self.total,
             "out_of": sum(cell.points for cell in self.assignment.cells),
             "automatic": sum(tasks.values()),
@@ -91,4 +153,11 @@ class Report:
             row[question.id] = AWAITING if mark is None else mark
         if any("contest_score" in c.source for c in self.assignment.of_kind("test")):
             row["contest"] = self.result.contest
-        return row | {"notes": "; ".join(self.notes), "feedback": self.page}
+        adjustments = [self.adjustment(cell) for cell in self.overridden]
+        adjustments += [f"late, {self.lateness}"] if self.late else []
+        return row | {
+            "notes": "; ".join(self.notes),
+            "feedback": self.page,
+            "late_penalty": self.penalty,
+            "adjustments": "; ".join(adjustments),
+        }

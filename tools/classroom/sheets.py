@@ -4,7 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 
 from tools.classroom.files import write
@@ -23,9 +23,18 @@ class Mark:
     comment: str
     key: str  # names the row even if a spreadsheet turns the student 007 into 7
     answer: str  # a fingerprint of the answer that was there to be marked
+    percent: bool = False  # only a late penalty can be
+    place: str = ""  # the file and line that it was read from
+
+    def fields(self) -> list[object]:
+        mark = f"{self.mark:g}%" if self.percent else self.mark
+        start = [self.student, self.question, self.out_of]
+        return [*start, mark, self.comment, self.key, self.answer]
 
 
-COLUMNS = [column.name for column in fields(Mark)]
+COLUMNS = ["student", "question", "out_of", "mark", "comment", "key", "answer"]
+EXAMPLE = "Ada,task-3,,5,the reason"
+LATE = "late"  # in place of a question
 
 
 def guarded(value: object) -> str:
@@ -53,13 +62,39 @@ def number(text: str, most: float, place: str) -> float:
         value = float(text.replace(",", "."))
     except ValueError:
         value = math.nan
-    if not 0 <= value <= most:
-        raise ValueError(f"{place}: expected a number from 0 to {most:g}, not {text!r}")
+    if not 0 <= value <= most or math.isinf(value):
+        bounds = "of 0 or more" if math.isinf(most) else f"from 0 to {most:g}"
+        raise ValueError(f"{place}: expected a number {bounds}, not {text!r}")
     return value
 
 
-def read_marks(path: Path) -> dict[str, Mark]:
-    """Read written.csv, with commas, semicolons or tabs, in any order of rows."""
+def read_row(row: dict[str, str], place: str) -> Mark:
+    """A row typed by hand needs only student, question, mark and comment."""
+    question, mark, key = (row[name].strip() for name in ("question", "mark", "key"))
+    if None in row or key[:1] not in ("", "k"):
+        raise ValueError(f"{place}: a field too many or too few; quote commas")
+    if row["out_of"].strip() and mark[:1].isalpha() and not key:
+        raise ValueError(f"{place}: expected {','.join(COLUMNS[:5])}, as in {EXAMPLE}")
+    out_of = number(row["out_of"], math.inf, place) if row["out_of"].strip() else None
+    percent = question.lower() == LATE and mark.endswith("%")
+    most = 100 if percent else math.inf if out_of is None else out_of
+    value = number(mark[:-1] if percent else mark, most, place) if mark else None
+    student, comment = unguarded(row["student"]), unguarded(row["comment"])
+    return Mark(
+        student,
+        question,
+        out_of or 0,
+        value,
+        comment,
+        key,
+        row["answer"].strip(),
+        percent,
+        place,
+    )
+
+
+def read_marks(path: Path) -> dict[int, Mark]:
+    """The rows of written.csv by line. Commas, semicolons or tabs separate fields."""
     if not path.exists():
         return {}
     data = path.read_bytes()
@@ -71,28 +106,14 @@ def read_marks(path: Path) -> dict[str, Mark]:
     reader = csv.DictReader(
         io.StringIO(text, newline=""), delimiter=delimiter, restval="", strict=True
     )
-    marks: dict[str, Mark] = {}
+    marks: dict[int, Mark] = {}
     try:
         if sorted(reader.fieldnames or []) != sorted(COLUMNS):
             raise ValueError(f"{path}: the columns must be {', '.join(COLUMNS)}")
         for row in reader:
             place = f"{path}, line {reader.line_num}"
-            if not any(row.values()):
-                continue
-            if None in row or not row["key"].startswith("k"):
-                raise ValueError(f"{place}: a field too many or too few; quote commas")
-            if row["key"] in marks:
-                raise ValueError(f"{place}: this row is there twice")
-            out_of = number(row["out_of"], math.inf, place)
-            marks[row["key"]] = Mark(
-                unguarded(row["student"]),
-                row["question"],
-                out_of,
-                number(row["mark"], out_of, place) if row["mark"].strip() else None,
-                unguarded(row["comment"]),
-                row["key"],
-                row["answer"],
-            )
+            if any(row.values()):
+                marks[reader.line_num] = read_row(row, place)
     except csv.Error as error:
         raise ValueError(f"{path}, line {reader.line_num}: {error}") from None
     return marks
@@ -100,4 +121,4 @@ def read_marks(path: Path) -> dict[str, Mark]:
 
 def write_marks(path: Path, marks: Iterable[Mark]) -> None:
     """One question after another, as marking.html has them."""
-    write_sheet(path, [COLUMNS, *map(astuple, marks)])
+    write_sheet(path, [COLUMNS, *(mark.fields() for mark in marks)])

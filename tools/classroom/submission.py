@@ -1,17 +1,22 @@
 """Find a student's notebook, and take from it only what the student should write.
 
-Everything else comes from the source notebook, so editing, deleting or copying a
-given cell or a test changes nothing.
+Given cells and tests come from the source notebook. What the student added to them
+is kept apart, and runs as the student's own code.
 """
 
 import json
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tools.classroom.assignment import MARKER, Assignment, Cell
+from nbformat import NotebookNode
+from nbgrader.utils import compute_checksum
+
+from tools.classroom.additions import compare
+from tools.classroom.assignment import INSTALL, MARKER, Assignment, Cell
 
 MAX_BYTES = 20_000_000
 LITTER = {"__MACOSX", "Thumbs.db", "desktop.ini"}
@@ -27,6 +32,12 @@ class Submission:
     pictures: dict[str, list[str]] = field(default_factory=dict)  # data: addresses
     notes: list[str] = field(default_factory=list)
     readable: bool = True
+    added: dict[str, list[str]] = field(default_factory=dict)  # to the given cells
+    figures: dict[str, list[str]] = field(default_factory=dict)  # saved, by their code
+    edition: Assignment | None = None  # if it is not the present one
+
+    def sources(self, cell: Cell) -> list[str]:
+        return self.added.get(cell.id, []) + self.code.get(cell.id, [])
 
 
 @dataclass(frozen=True)
@@ -36,7 +47,9 @@ class Found:
     id: str
     is_code: bool
     text: str
-    pictures: list[str]
+    pictures: list[str]  # attached
+    figures: list[str]  # among its saved outputs
+    untouched: bool  # since it was handed out, in whichever version
 
 
 def joined(text: str | list[str]) -> str:
@@ -54,6 +67,22 @@ def pictures_in(bundles: list[Any]) -> list[str]:
     ]
 
 
+def saved_figures(cell: Any) -> list[str]:
+    with suppress(TypeError, AttributeError):  # damaged outputs cost no marks
+        return pictures_in([out.get("data", {}) for out in cell.get("outputs", [])])
+    return []
+
+
+def has_its_checksum(cell: Any) -> bool:
+    """nbgrader leaves a checksum in every cell that it hands out."""
+    with suppress(TypeError, KeyError, AttributeError, ValueError):
+        node: Any = NotebookNode
+        plain = node(cell, source=joined(cell["source"]))
+        plain["metadata"] = node(cell["metadata"])
+        return bool(compute_checksum(plain) == cell["metadata"]["nbgrader"]["checksum"])
+    return False
+
+
 def read_cells(path: Path) -> list[Found]:
     if path.is_symlink() or not path.is_file():
         raise ValueError(f"{path.name} is a link or a special file, not a notebook")
@@ -69,6 +98,8 @@ def read_cells(path: Path) -> list[Found]:
                 cell["cell_type"] == "code",
                 joined(cell["source"]),
                 pictures_in(list(cell.get("attachments", {}).values())),
+                saved_figures(cell),
+                has_its_checksum(cell),
             )
             for cell in json.loads(path.read_bytes())["cells"]
         ]
@@ -76,60 +107,109 @@ def read_cells(path: Path) -> list[Found]:
         raise ValueError(f"{path.name} is not a Jupyter notebook") from None
 
 
+def defined_in(found: Found) -> set[str]:
+    return set(re.findall(r"(?m)^def (\w+)", found.text) if found.is_code else [])
+
+
+def edition_of(assignment: Assignment, cells: list[Found]) -> Assignment:
+    """The first edition, if it had other tasks and this notebook is more like it."""
+    earlier = assignment.earlier
+    if not earlier or earlier.functions == assignment.functions:
+        return assignment
+    names = {name for found in cells for name in (found.id, *defined_in(found))}
+
+    def likeness(edition: Assignment) -> tuple[int, int]:
+        ids = {cell.id for cell in edition.of_kind("test")}
+        return len(names.intersection(edition.functions)), len(names & ids)
+
+    return max(assignment, earlier, key=likeness)
+
+
+def as_handed_out(assignment: Assignment, cell: Cell, found: Found) -> bool:
+    texts = [version.released.strip() for version in assignment.versions(cell)]
+    return found.text.strip() in texts
+
+
 def identify(assignment: Assignment, found: Found, ids: set[str]) -> Cell | None:
     """The source cell that this one was: by id or, if that is lost, by content."""
     for cell in assignment.cells:
         if found.id == cell.id:
             return cell
-    defined = set(re.findall(r"(?m)^def (\w+)", found.text) if found.is_code else [])
     for cell in assignment.cells:
         if cell.kind == "answer":
-            if cell.id not in ids and defined.intersection(cell.functions):
+            if cell.id not in ids and defined_in(found).intersection(cell.functions):
                 return cell
-        elif cell.kind != "written" and found.text.strip() == cell.released.strip():
+        elif cell.kind != "written" and as_handed_out(assignment, cell, found):
             return cell
     return None
 
 
+def without_question(assignment: Assignment, cell: Cell, text: str) -> str:
+    """What the student wrote after the cell's own text."""
+    given = [version.released.rstrip() for version in assignment.versions(cell)]
+    return min((text.removeprefix(start).strip() for start in given), key=len)
+
+
 def extract(assignment: Assignment, cells: list[Found]) -> Submission:
-    """Keep the answers, and the cells that the student added, where they stood."""
+    """Keep the answers, and all that the student added, where it stood."""
+    work = Submission()
+    if (edition := edition_of(assignment, cells)) is not assignment:
+        assignment = work.edition = edition
+        work.notes.append("this is the first edition, and was graded by its own tests")
     ids = {found.id for found in cells}
     known = [identify(assignment, found, ids) for found in cells]
     if not any(cell and cell.kind in ("answer", "test") for cell in known):
         raise ValueError(f"the notebook is not assignment {assignment.name}")
-    code, text = defaultdict(list), defaultdict(list)
-    pictures: dict[str, list[str]] = defaultdict(list)
+    text = defaultdict(list)
     questions = {cell.heading: cell for cell in assignment.of_kind("written")}
     edited = set()
     last = assignment.cells[0]
     for found, cell in zip(cells, known, strict=True):
         last = cell or last
         if cell and cell.kind not in ("answer", "written"):
-            if found.text.strip() == cell.released.strip():
+            if found.untouched or as_handed_out(assignment, cell, found):
                 continue
-            edited.add(cell.id)
             if cell.kind != "prose":
+                typed = found.text if found.is_code else ""
+                change = compare(assignment.versions(cell), typed)
+                if change.kept:
+                    work.added.setdefault(cell.id, []).extend(change.kept)
+                    work.figures[change.kept[-1]] = found.figures
+                work.notes += [f"in cell {cell.id}, {note}" for note in change.notes]
+                if change.restored:
+                    edited.add(cell.id)
                 continue
-        elif found.text.strip() in ("", last.released.strip()):
+        elif not found.text.strip() or as_handed_out(assignment, last, found):
             continue
         if found.is_code and not (cell and cell.kind == "written"):
-            code[last.id].append(found.text)
+            work.code.setdefault(last.id, []).append(found.text)
+            work.figures[found.text] = found.figures
         elif (
             question := last if last.kind == "written" else questions.get(last.heading)
         ):
             # Whatever is written under a question's heading counts as its answer.
-            text[question.id].append(found.text.removeprefix(last.released).strip())
-            pictures[question.id] += found.pictures
+            text[question.id].append(without_question(assignment, last, found.text))
+            work.pictures.setdefault(question.id, []).extend(found.pictures)
 
-    notes = []
     present = {cell.id for cell in known if cell}
-    locked = [cell.id for cell in assignment.of_kind("given", "test")]
-    if restored := [name for name in locked if name in edited or name not in present]:
-        notes.append(f"edited or deleted cells were restored: {', '.join(restored)}")
+    if restored := [
+        cell.id
+        for cell in assignment.of_kind("given", "test")
+        if cell.id in edited or (cell.id not in present and is_old(assignment, cell))
+    ]:
+        work.notes.append(
+            f"edited or deleted cells were restored: {', '.join(restored)}"
+        )
     if any(MARKER.search(found.text) for found in cells):
-        notes.append("it contains the markers of the instructor's source notebook")
-    written = {name: "\n\n".join(parts) for name, parts in text.items()}
-    return Submission(dict(code), written, dict(pictures), notes)
+        work.notes.append("it contains the markers of the instructor's source notebook")
+    work.written = {name: "\n\n".join(parts) for name, parts in text.items()}
+    return work
+
+
+def is_old(assignment: Assignment, cell: Cell) -> bool:
+    """Did every handout have this cell?"""
+    in_both = not assignment.earlier or len(assignment.versions(cell)) > 1
+    return in_both and cell.id != INSTALL
 
 
 def is_litter(path: Path) -> bool:
@@ -172,21 +252,3 @@ def read_submission(assignment: Assignment, entry: Path) -> Submission:
     elif path.name != expected if is_folder else path.suffix != ".ipynb":
         submission.notes.append(f"renamed: {path.name} was graded as {expected}")
     return submission
-
-
-def find_students(folder: Path, out: Path) -> dict[str, Path]:
-    """Each entry of the folder is one student, and gives the student's name."""
-    if not folder.is_dir():
-        raise ValueError(f"{folder} is not a folder of submissions")
-    if out.resolve().is_relative_to(folder.resolve()):
-        raise ValueError(f"--out must lie outside {folder}")
-    entries = sorted(p for p in folder.iterdir() if not is_litter(Path(p.name)))
-    if not entries:
-        raise ValueError(f"there are no submissions in {folder}")
-    students: dict[str, Path] = {}
-    for entry in sorted(entries, key=lambda p: (not p.is_dir(), p.suffix != ".ipynb")):
-        name = joined(entry.name if entry.is_dir() else entry.stem)
-        while name in students:
-            name += f" ({joined(entry.name)})"
-        students[name] = entry
-    return dict(sorted(students.items()))
