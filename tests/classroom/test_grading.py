@@ -12,8 +12,9 @@ pytest.importorskip("nbgrader", reason='needs pip install -e ".[classroom]"')
 
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from students import InProcess, filled, graded, hand_in, lost, reference, sheet
+from sums import named, source_notebook
 
-from tools.classroom import grading, kernel
+from tools.classroom import grading
 from tools.classroom import runs as running
 from tools.classroom.__main__ import main
 from tools.classroom.assignment import read_assignment
@@ -21,37 +22,6 @@ from tools.classroom.files import file_name
 from tools.classroom.platforms.students import Student
 from tools.classroom.sheets import guarded, unguarded
 from tools.classroom.submission import read_submission
-
-SECRET = "918273"
-
-
-def cell(name, source, make=new_code_cell, **flags):
-    grading = {"grade": "points" in flags, "grade_id": name, "schema_version": 3}
-    grading |= {"locked": "solution" not in flags, "solution": False} | flags
-    return make(source, id=name, metadata={"nbgrader": grading})
-
-
-def task(number, function, body, test):
-    solution = f"    # BEGIN SOLUTION\n    return {body}\n    # END SOLUTION"
-    hidden = f"# BEGIN HIDDEN TESTS\nassert {test}\n# END HIDDEN TESTS"
-    return [
-        cell(f"text-{number}", f"## Task {number}", new_markdown_cell),
-        cell(f"task-{number}", f"def {function}(x):\n{solution}", solution=True),
-        cell(f"test-{number}", f"# Hidden test: big numbers.\n{hidden}", points=number),
-    ]
-
-
-def source_notebook():
-    cells = [
-        cell("title", "# Arithmetic", new_markdown_cell),
-        cell("setup", "import math"),
-        *task(1, "double", "2 * x", f"double({SECRET}) == 2 * {SECRET}"),
-        *task(2, "quadruple", "double(double(x))", "quadruple(abs(-5)) == 20"),
-        *task(3, "cube", "x**3", "cube(4) == math.prod([4, 4, 4])"),
-        cell("question", "## Proof\nWhy?", new_markdown_cell),
-        cell("proof", "The model answer.", new_markdown_cell, solution=True, points=4),
-    ]
-    return new_notebook(cells=cells)
 
 
 @pytest.fixture
@@ -74,6 +44,7 @@ def grade(work, tmp_path):
     def run(*options, status=0):
         folders = [f"{tmp_path}/in", "--out", f"{tmp_path}/out"]
         command = ["grade", "1", *folders, "--source", f"{tmp_path}/source"]
+        command += ["--jobs", "1"]  # without kernels, all would share one stdout
         assert main([*command, *options]) == status
         if status == 0:
             return {row["student"]: row for row in sheet(tmp_path / "out/marks.csv")}
@@ -87,9 +58,6 @@ def runs(monkeypatch):
     started = []
 
     class Quick(InProcess):
-        def __init__(self, timeout):
-            super().__init__()
-
         def close(self):
             started.append(self)
 
@@ -99,66 +67,6 @@ def runs(monkeypatch):
 
 def page(tmp_path, row):
     return (tmp_path / "out" / row["feedback"]).read_text("utf-8")
-
-
-def marks(row):
-    return [row[f"task-{number}"] for number in (1, 2, 3)]
-
-
-def test_loops_crashes_and_floods_cost_only_their_task(solved, grade, tmp_path):
-    right = "def double(x):\n    return 2 * x\n"
-    deaf = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
-    submissions = {
-        "crash": "import os\ndef double(x):\n    os._exit(1)",
-        "exit": right + "exit()",
-        "flood": right + "while True:\n    print('spam' * 1000)",
-        "loop": deaf + "def double(x):\n    while True:\n        pass",
-        "noisy": "import sys\ndef double(x):\n    print('!', file=sys.stderr)\n"
-        "    for _ in range(60):\n        display(x)\n    return 2 * x\nname = input()",
-    }
-    for name, answer in submissions.items():
-        own = "def quadruple(x):\n    return 4 * x"
-        notebook = (
-            solved(task_1=answer, task_2=own)
-            if name != "crash"
-            else solved(task_1=answer)
-        )
-        hand_in(tmp_path / "in" / f"{name}.ipynb", notebook)
-    rows = grade("--timeout", "4")
-    for name in ("crash", "loop"):
-        assert marks(rows[name]) == ["0", "2", "3"]
-    assert marks(rows["flood"]) == ["1", "2", "3"]
-    for name in ("exit", "noisy"):
-        assert (marks(rows[name]), rows[name]["notes"]) == (["1", "2", "3"], "")
-    assert rows["crash"]["notes"] == "test test-1 crashed the kernel"
-    assert rows["loop"]["notes"] == "test test-1 did not finish in 4 s"
-    assert rows["flood"]["notes"] == "a cell in “Task 1” did not finish in 4 s"
-    assert len(page(tmp_path, rows["flood"])) < 20_000
-
-
-def test_a_submission_that_keeps_crashing_is_given_up(monkeypatch):
-    monkeypatch.setattr(kernel, "MAX_STOPS", 2)
-    runner = kernel.Kernel(300)
-    garbled = runner.run("display({'image/png': 5}, raw=True)")
-    assert garbled.stopped == "produced output that could not be read"
-    assert runner.run("import os; os._exit(1)").stopped == "crashed the kernel"
-    assert runner.run("1").stopped == "was not run, after 2 restarts"
-    runner.close()
-
-
-def test_feedback_shows_nothing_of_a_hidden_test(solved, grade, tmp_path):
-    spy = (
-        "seen = []\ndef double(x):\n    seen.append(x)\n    print(x)\n"
-        "    raise type(f'E{x}', (Exception,), {})(x)"
-    )
-    notebook = solved(task_1=spy)
-    notebook.cells.append(new_code_cell("print('seen:', seen, In)"))
-    hand_in(tmp_path / "in" / "ada.ipynb", notebook)
-    row = grade()["ada"]
-    text = page(tmp_path, row)
-    assert "seen: []" in text and "raised an exception" in text
-    for secret in (SECRET, "2 * x", "model answer"):
-        assert secret not in text + str(row)
 
 
 def test_an_earlier_mistake_is_not_charged_twice(work, solved, tmp_path):
@@ -184,7 +92,7 @@ def test_a_students_names_do_not_disturb_other_tasks(work, solved, tmp_path):
 
 def test_edited_deleted_and_copied_cells_change_no_mark(work, solved, tmp_path):
     notebook = solved(task_1="def double(x):\n    return 0", test_1="pass", setup="1/0")
-    notebook.cells[4].metadata.nbgrader.points = 100
+    named(notebook, "test-1").metadata.nbgrader.points = 100
     notebook.cells = [c for c in notebook.cells if c.id not in ("test-2", "text-3")]
     notebook.cells += [c for c in notebook.cells if c.id == "test-3"] * 2
     result = graded(work, notebook, tmp_path)
@@ -368,9 +276,8 @@ def test_the_instructors_slips_get_a_message(
     hand_in(other, work.released)
     refused("a student's version", "release", "--out", f"{tmp_path}/release")
     notebook = source_notebook()
-    notebook.cells[4].source = notebook.cells[4].source.replace(
-        "HIDDEN TESTS", "hidden tests"
-    )
+    test = named(notebook, "test-1")
+    test.source = test.source.replace("HIDDEN TESTS", "hidden tests")
     hand_in(other, notebook)
     refused("misspelt", "release", "--out", f"{tmp_path}/release")
     assert not (tmp_path / "release").exists()
