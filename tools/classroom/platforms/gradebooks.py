@@ -60,7 +60,7 @@ class Gradebook:
 
 
 def recognise(table: Table) -> tuple[str, int]:
-    """The platform, and the row of the header, which may stand under a title."""
+    """The platform, and the header's row, which may stand under a title."""
     widths = [sum(bool(field.strip()) for field in row) for row in table.rows]
     header = next((index for index, width in enumerate(widths) if width > 2), 0)
     titles = [words(title) for title in table.rows[header]]
@@ -69,9 +69,9 @@ def recognise(table: Table) -> tuple[str, int]:
     if any(PARTICIPANT.fullmatch(row[0].strip()) for row in table.rows[header + 1 :]):
         return "moodle", header
     raise ValueError(
-        f"{table.path} begins with {some(table.rows[header])}. Expected: Canvas's exported "
-        "gradebook (Student, ID, …), or the grading worksheet of a Moodle assignment "
-        "(Identifier, …, with a row Participant 123 for each student)"
+        f"{table.path} begins with {some(table.rows[header])}. Expected: Canvas's "
+        "exported gradebook (Student, ID, …), or the grading worksheet of a Moodle "
+        "assignment (Identifier, …, with a row Participant 123 for each student)"
     )
 
 
