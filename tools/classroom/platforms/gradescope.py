@@ -5,7 +5,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from tools.classroom.assignment import find_assignment
+from tools.classroom.assignment import FIRST_EDITION, find_assignment
 from tools.classroom.platforms.returns import zipped
 from tools.tangle import ROOT
 from tools.wheel import build_wheel
@@ -35,7 +35,9 @@ def write_autograder(args: argparse.Namespace) -> str:
         for name in ("setup.sh", "run_autograder")
     }
     members["settings.json"] = json.dumps(settings).encode()
-    members[f"assignments/{source}"] = (args.source / source).read_bytes()
+    editions = [source, f"{FIRST_EDITION}/{source}"] if assignment.earlier else [source]
+    for name in editions:
+        members[f"assignments/{name}"] = (args.source / name).read_bytes()
     with tempfile.TemporaryDirectory() as folder:
         wheel = build_wheel(Path(folder))
         members[wheel.name] = wheel.read_bytes()

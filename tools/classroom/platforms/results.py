@@ -11,7 +11,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from tools.classroom.assignment import Assignment, read_assignment
+from tools.classroom.assignment import Assignment, find_assignment
 from tools.classroom.autograde import Result, autograde
 from tools.classroom.files import write
 from tools.classroom.kernel import Kernel
@@ -53,12 +53,13 @@ def results(
     for task in assignment.tasks:
         for test in assignment.tests(task):
             verdict = result.verdicts[test.id]
+            hint = verdict.hint(test)
             tests.append(
                 {
                     "name": f"{task.heading}: {test.title}",
                     "score": verdict.marks,
                     "max_score": test.points,
-                    "output": verdict.reason,
+                    "output": verdict.reason + f"\nHint: {hint}" * bool(hint),
                     "visibility": visibility,
                 }
             )
@@ -82,15 +83,17 @@ def main() -> None:
     parser.add_argument("--model", action="store_true", help="try the model answers")
     args = parser.parse_args()
     settings = json.loads((args.root / "source" / "settings.json").read_bytes())
-    source = args.root / "source" / "assignments" / settings["assignment"]
-    assignment = read_assignment(source)
+    sources = args.root / "source" / "assignments"
+    assignment = find_assignment(sources, settings["assignment"])
     if args.model:
         submission = Submission({task.id: [task.source] for task in assignment.tasks})
     else:
         submission = handed_in(assignment, args.root / "submission")
     with closing(Kernel(TIMEOUT)) as kernel:
         result = autograde(assignment, submission, kernel)
-    report = results(assignment, submission, result, settings["visibility"])
+    report = results(
+        submission.edition or assignment, submission, result, settings["visibility"]
+    )
     if not args.model:
         write(args.root / "results" / "results.json", json.dumps(report, indent=1))
     elif failed := [t for t in report["tests"] if t["score"] < t["max_score"]]:
