@@ -9,11 +9,18 @@ import pytest
 pytest.importorskip("nbgrader", reason='needs pip install -e ".[classroom]"')
 
 from deliveries import GRADEBOOK, PDF, WORKSHEET, as_zip, lay, moodle, notebook
-from students import sheet
+from students import assignment, sheet
 
 from tools.classroom.__main__ import main
 
 COLUMNS = ["student", "question", "out_of", "mark", "comment", "key", "answer"]
+
+
+@pytest.fixture(autouse=True)
+def read_once(monkeypatch):
+    """Reading the source notebooks takes longer than the rest of a test."""
+    work = assignment(1)
+    monkeypatch.setattr("tools.classroom.assignment.find_assignment", lambda *_: work)
 
 
 def grade(folder, out, *options):
