@@ -30,7 +30,12 @@ ONES = "W = W._replace(initial=np.ones(len(W.initial)))\n    "
 LISTED = {
     "exchanging left and right": [
         ("task-1", "system.T", "system", "its transpose"),
-        ("task-2", K, K + ".T", "left of K"),
+        (
+            "task-2",
+            [K, "while row"],
+            [K + ".T", "while len(powers) < 64 and row"],
+            "left of K",
+        ),
         (
             "task-3",
             "W._replace(final=y), W._replace(initial=prefixes @ y / s)",
@@ -47,7 +52,12 @@ LISTED = {
     ],
     "adding the matrices before the Kronecker product": [
         ("task-1", K, SQUARED_SUM, "for each letter"),
-        ("task-2", K, SQUARED_SUM, "for each letter"),
+        (
+            "task-2",
+            [K, "while row"],
+            [SQUARED_SUM, "while len(powers) < 64 and row"],
+            "for each letter",
+        ),
         (
             "task-4",
             "sum(np.kron(V.matrices[a], X.matrices[a]) for a in V.matrices)",

@@ -17,12 +17,12 @@ def in_every_task(initial, rules, words):
 UNDOMINATED = "not any((other >= vector).all() for other, _ in kept[top])"
 
 SUBTLE = [
-    ("task-1", "Z**2)", "(Z**2 + 1e-16))", ["long"]),
+    ("task-1", "in edges:", "in edges[:500]:", ["long"]),
     (
         "task-2",
         "if not (vector >= old[0]).all()",
-        "if False and old",
-        ["short", "long"],
+        "if False",
+        ["short"],
     ),
     ("task-3", "if share > 0", "if share >= 0", ["zeros"]),
     ("task-4", "set(counts.flat)", "set(counts.flat) & set(range(12))", ["long"]),
@@ -31,7 +31,7 @@ SUBTLE = [
 HINTED = [
     ("task-1", " / Z**2", " / Z", "initial weight"),
     ("task-3", "if share > 0", "if share >= 0", "marginal is 0"),
-    ("task-3", "chance[bracket] += share", "chance[bracket] = share", "chain|splits"),
+    ("task-3", "chance[bracket] += share", "chance[bracket] = share", "harbour"),
     ("task-4", "200 *", "2 *", "in percent"),
 ]
 
@@ -52,7 +52,7 @@ LISTED = {
             "root|axis",
         ),
         ("task-3", "best[child][0] for", "best[children[0]][0] for", "harbour|splits"),
-        ("task-4", "pairs[0, 1]", "pairs[1, 0]", "harbour"),
+        ("task-4", "pairs[0, 1]", "pairs[1, 0]", "both children"),
     ],
     "taking derivations for trees": [
         (
