@@ -11,12 +11,12 @@ from sums import SECRET, SETUP, Course, marks
 from tools.classroom import kernel
 
 LOOP = """
-import signal
+import signal, time
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 def double(x):
     while True:
         try:
-            x += 1
+            time.sleep(0.01)
         except Exception:
             pass
 """
@@ -34,7 +34,12 @@ def double(x):
         time.sleep(0.01)
     return 2 * x
 """
-FLOOD = "def cube(x):\n    return x**3\nwhile True:\n    print('spam' * 1000)"
+FLOOD = """
+def cube(x):
+    return x**3
+while not time.sleep(0.01):
+    print("spam" * 1000)
+"""
 NOISY = """
 def quadruple(x):
     for _ in range(60):

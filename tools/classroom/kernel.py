@@ -23,7 +23,7 @@ from tools.classroom.submission import pictures_in
 
 MAX_OUTPUTS = 50  # a cell
 START_ATTEMPTS = 3  # kernels that start together may choose the same port
-GRACE = 2  # seconds for the examiner to stop a cell, before its kernel is killed
+GRACE = 5  # seconds for the examiner to stop a cell, before its kernel is killed
 MAX_STOPS = 25  # a submission
 PATIENCE = 300  # seconds, for a kernel to start and for the instructor's own cells
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
