@@ -27,8 +27,8 @@ INSTALL = """\
 # Load wtalib, the library of this course, and what it needs.
 import piplite
 
-await piplite.install(["numpy", "scipy", "matplotlib", "ipywidgets", "platformdirs"])
-await piplite.install(["wtalib", "pyttb", "numpy-groupies"], deps=False)"""
+await piplite.install(["numpy", "scipy", "matplotlib", "platformdirs"])
+await piplite.install(["wtalib", "ipywidgets", "pyttb", "numpy-groupies"], deps=False)"""
 WELCOME = (
     "> **Python runs in your browser here.** Choose *Run → Run All Cells*, or press "
     "Shift+Enter in each cell in turn. The first takes longest, as it loads the "
