@@ -33,7 +33,6 @@ from tools.classroom.__main__ import main
 from wtalib.checks import CheckFailed
 
 each = pytest.mark.parametrize("number", range(1, 7))
-mine = pytest.mark.parametrize("number", range(1, 4))
 HINT = re.compile(r"(?m)^# Hint:.*(?:\n#(?! END HIDDEN).*)*")
 RUBRIC = re.compile(r"(?s)=== BEGIN MARK SCHEME ===\n(.*?)=== END MARK SCHEME ===")
 
@@ -105,14 +104,14 @@ def test_the_source_has_no_outputs_and_forty_marks(number):
     assert [c.task for c in work.of_kind("check")] == [task.id for task in work.tasks]
 
 
-@mine
+@each
 def test_every_hidden_test_has_a_hidden_hint(number):
     for test in assignment(number).of_kind("test"):
         (hint,) = HINT.findall(test.source)
         assert len(hint.split()) > 10 and "Hint" not in test.released, test.id
 
 
-@mine
+@each
 def test_every_question_has_a_rubric_that_is_not_handed_out(number):
     work = assignment(number)
     handout = "\n".join(cell.released for cell in work.cells)
@@ -124,7 +123,7 @@ def test_every_question_has_a_rubric_that_is_not_handed_out(number):
     assert "MARK SCHEME" not in handout
 
 
-@mine
+@each
 def test_the_text_is_plain_and_sends_nobody_to_the_repository(number):
     for cell in assignment(number).of_kind("prose"):
         assert not re.search(
