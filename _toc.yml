@@ -63,6 +63,7 @@ parts:
       - file: chapters/reference/paper-map
       - file: chapters/reference/corrections
       - file: chapters/reference/instructors
+      - file: chapters/reference/editions
       - file: chapters/reference/notation
       - file: chapters/reference/glossary
       - file: chapters/reference/bibliography

@@ -7,6 +7,7 @@ import pytest
 
 # These need a browser, a built site and the package index: `python course.py check`.
 collect_ignore = ["tests/release"]
+collect_ignore += ["assignments/first-edition"]  # kept as released, for the grader
 
 if os.environ.get("WTALIB_DATA"):  # a notebook's kernel starts in the notebook's folder
     os.environ["WTALIB_DATA"] = str(

@@ -92,9 +92,15 @@ COMMANDS = {
         False,
     ),
     "assignments": Command(
-        "write the students' versions of the assignments",
+        "write the handout: the students' notebooks and the wheel",
         "classroom",
         ("tools.classroom release",),
+        False,
+    ),
+    "private": Command(
+        "start a private copy of the assignments, or check it",
+        "classroom",
+        ("tools.classroom private",),
         False,
     ),
     "grade": Command(

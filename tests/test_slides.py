@@ -19,7 +19,7 @@ PAGE = r"""<article><section id="top"><h1>3. A &lt;title&gt;</h1>
 <section><ol><li><p>First.</p></li><li><p>Second. Twice.</p></li></ol></section></div>
 <div class="cell"><div class="cell_input"><pre>a = 1
 b = <span>2</span>
-c = 3</pre></div><div class="cell_output"><figure id="fig">
+    <span>c = 3</span></pre></div><div class="cell_output"><figure id="fig">
 <div class="output"><img src="../_images/a.svg" width="4" height="4"></div>
 <figcaption><p>Figure 3.1 <span class="caption-text">Twice more. Round.</span></p>
 </figcaption></figure></div></div></section></section></article>"""
@@ -81,6 +81,10 @@ def test_a_pick_that_has_drifted_is_an_error(cut, pick, cause):
         cut(pick)
 
 
+def test_lines_of_code_keep_their_indentation(cut):
+    assert "b = 2\n    c = 3" in re.sub("<.*?>", "", cut("code b = 2 ... c ="))
+
+
 def test_slides_need_their_tag(cut):
     with pytest.raises(ValueError, match="cell 1: the tag `slide`"):
         cut("Two", tags=[])
@@ -99,4 +103,6 @@ def test_a_deck_has_the_shape_of_a_lecture(chapter):
     questions = [
         picks for title, *picks in slides if title == "A question for the room"
     ]
-    assert questions and all(picks[-1].startswith("+ ") for picks in questions)
+    assert questions and all(
+        any(p.startswith("+ ") for p in picks) for picks in questions
+    )

@@ -134,7 +134,7 @@ def test_the_text_is_plain_and_sends_nobody_to_the_repository(number):
 
 def test_released_notebooks_hold_no_solution_and_no_hidden_test(tmp_path):
     assert main(["release", "--out", str(tmp_path)]) == 0
-    assert len(list(tmp_path.iterdir())) == 6
+    assert len(list(tmp_path.glob("*.ipynb"))) == 6
     for number in range(1, 7):
         work = assignment(number)
         notebook = nbformat.read(tmp_path / f"{work.name}.ipynb", 4)

@@ -1,4 +1,4 @@
-"""python -m tools.classroom release | grade | gradescope"""
+"""python -m tools.classroom release | private | grade | gradescope"""
 
 import argparse
 import os
@@ -31,7 +31,10 @@ def arguments() -> argparse.ArgumentParser:
     release = commands.add_parser(
         "release",
         prog="python course.py assignments",
-        description="Write the students' notebooks, with no solution or hidden test.",
+        description="Write the handout: the students' notebooks, and wtalib's wheel.",
+    )
+    release.add_argument(
+        "names", nargs="*", metavar="N", help="which assignments (default: all)"
     )
     release.add_argument(
         "--out",
@@ -40,6 +43,13 @@ def arguments() -> argparse.ArgumentParser:
         metavar="DIR",
         help="where to write them (default: _build/assignments)",
     )
+    private = commands.add_parser(
+        "private",
+        prog="python course.py private",
+        description="Copy the assignments into a folder, unless it has notebooks "
+        "already, and check that each runs and gives its model answers full marks.",
+    )
+    private.add_argument("folder", type=Path)
     grade = commands.add_parser(
         "grade",
         prog="python course.py grade",
@@ -62,13 +72,6 @@ def arguments() -> argparse.ArgumentParser:
         help="gets marks.csv, written.csv, marking.html and feedback/",
     )
     grade.add_argument(
-        "--timeout",
-        type=positive,
-        default=60,
-        metavar="SECONDS",
-        help="the time allowed for one cell (default: %(default)s)",
-    )
-    grade.add_argument(
         "--rerun", action="store_true", help="run unchanged submissions again too"
     )
     grade.add_argument(
@@ -79,7 +82,15 @@ def arguments() -> argparse.ArgumentParser:
         help="how many submissions to run at once (default: %(default)s)",
     )
     add_options(grade)
-    for command in (release, grade, add_gradescope(commands)):
+    for command in (private, grade):
+        command.add_argument(
+            "--timeout",
+            type=positive,
+            default=60,
+            metavar="SECONDS",
+            help="the time allowed for one cell (default: %(default)s)",
+        )
+    for command in (release, private, grade, add_gradescope(commands)):
         command.add_argument(
             "--source",
             type=Path,
@@ -95,13 +106,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not all(map(find_spec, ["nbgrader", "latex2mathml", "mdit_py_plugins"])):
         print('error: this needs pip install -e ".[classroom]"', file=sys.stderr)
         return 1
-    from tools.classroom.assignment import find_assignment, release
+    from tools.classroom.assignment import find_assignment
     from tools.classroom.grading import grade_folder
     from tools.classroom.platforms.returns import read_options
 
     try:
         if args.command == "release":
-            print(*release(args.source, args.out), sep="\n")
+            from tools.classroom.handout import write_handout
+
+            print(*write_handout(args.source, args.out, args.names), sep="\n")
+        elif args.command == "private":
+            from tools.classroom.private import start_and_check
+
+            for line in start_and_check(args.source, args.folder, args.timeout):
+                print(line, flush=True)
         elif args.command == "gradescope":
             from tools.classroom.platforms.gradescope import write_autograder
 

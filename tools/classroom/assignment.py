@@ -2,7 +2,6 @@
 
 import ast
 import copy
-import json
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,8 +9,6 @@ from typing import Any, Literal
 
 import nbformat
 from nbgrader import preprocessors, utils
-
-from tools.classroom.files import write
 
 Kind = Literal["prose", "given", "answer", "check", "support", "test", "written"]
 RELEASE: list[Any] = [
@@ -167,16 +164,3 @@ def find_assignment(folder: Path, name: str) -> Assignment:
             return replace(read_assignment(path), earlier=earlier)
     names = ", ".join(path.stem for path in paths)
     raise ValueError(f"there is no assignment {name!r}: choose from {names}")
-
-
-def release(folder: Path, out: Path) -> list[Path]:
-    """Write the students' version of every source notebook in a folder."""
-    notebooks = {
-        out / path.name: read_assignment(path).released for path in sources(folder)
-    }
-    for path in notebooks:
-        if path.exists() and MARKER.search(path.read_text("utf-8", "replace")):
-            raise ValueError(f"{path} holds solutions: choose another --out")
-    for path, notebook in notebooks.items():
-        write(path, json.dumps(notebook, indent=1, ensure_ascii=False) + "\n")
-    return list(notebooks)

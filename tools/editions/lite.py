@@ -28,7 +28,8 @@ INSTALL = """\
 import piplite
 
 await piplite.install(["numpy", "scipy", "matplotlib", "platformdirs"])
-await piplite.install(["wtalib", "ipywidgets", "pyttb", "numpy-groupies"], deps=False)"""
+await piplite.install(["wtalib", "ipywidgets", "pyttb", "numpy-groupies"], deps=False)
+"""
 WELCOME = (
     "> **Python runs in your browser here.** Choose *Run → Run All Cells*, or press "
     "Shift+Enter in each cell in turn. The first takes longest, as it loads the "
@@ -51,7 +52,7 @@ def for_the_browser(path: Path) -> None:
     welcome = {"cell_type": "markdown", "id": "welcome", "metadata": {}}
     cells[place : place + 1] = [
         welcome | {"source": WELCOME + SMALLER * heavy},
-        cells[place] | {"source": INSTALL},
+        cells[place] | {"source": INSTALL.strip()},
     ]
     notebook["metadata"]["kernelspec"] = KERNEL
     path.write_text(json.dumps(notebook), encoding="utf-8")

@@ -106,10 +106,10 @@ def sample_of(trees: Iterable[LabelledTree], classes: bool = True) -> Sample:
     order = np.argsort(level, kind="stable")
     item, phrases = np.argsort(order), np.flatnonzero(level)
     triples = phrases, lefts[phrases], rights[phrases]
-    cube, text = (len(number),) * 3, list(number)
-    codes = np.ravel_multi_index([label[x] for x in triples], cube)
-    distinct, rule = np.unique(codes, return_inverse=True)
-    columns = (x.tolist() for x in np.unravel_index(distinct, cube))
+    n, text = len(number), list(number)
+    x, y, z = (label[k].astype(np.int64) for k in triples)  # intp may have 32 bits
+    distinct, rule = np.unique((x * n + y) * n + z, return_inverse=True)
+    columns = (k.tolist() for k in (distinct // n**2, distinct // n % n, distinct % n))
     rules = [(text[a], text[b], text[c]) for a, b, c in zip(*columns, strict=True)]
     names = Numbering(text, rules, leaves)
     items = Items(

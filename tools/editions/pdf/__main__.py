@@ -1,11 +1,11 @@
 """Add the book as a PDF to the built site, building that first if there is none."""
 
 import argparse
-import subprocess
 import sys
 import time
 from pathlib import Path
 
+from tools.book import require_site
 from tools.editions import links
 from tools.editions.home import SITE, read_home
 from tools.editions.pdf import PrintError
@@ -29,10 +29,7 @@ def main() -> int:
     try:
         online = read_home().address
         require_tools()
-        if not (SITE / "index.html").exists():
-            book = subprocess.run([sys.executable, "-m", "tools.book"], cwd=ROOT)
-            if book.returncode:
-                return book.returncode
+        require_site()
         start = time.monotonic()
         pdf = build(ROOT, SITE, online)
     except (PrintError, ValueError) as error:

@@ -13,7 +13,8 @@ from bs4 import BeautifulSoup, Tag
 from tools.editions.pdf import PrintError
 from wtalib.viz.output import as_text
 
-ONLINE_ONLY = ("api", "instructors", "performance")  # of no use away from a computer
+# Of no use away from a computer.
+ONLINE_ONLY = ("api", "editions", "instructors", "performance")
 AFTERWORD = "next"
 LAST = ("bibliography", "credits")  # these follow the solutions
 SCREEN_ONLY = (

@@ -147,6 +147,7 @@ def some_lines(code: Tag, first: str, last: str) -> Tag:
     ends = [i for i, line in enumerate(text) if last in line and i >= start]
     if not ends:
         raise ValueError(f"no later line of that cell has {last!r}")
-    pre.clear()
-    pre.append(BeautifulSoup("\n".join(html[start : ends[0] + 1]), "html.parser"))
+    lines = "\n".join(html[start : ends[0] + 1])
+    # Outside a <pre>, the parser would collapse the indentation.
+    pre.replace_with(BeautifulSoup(f"<pre>{lines}</pre>", "html.parser"))
     return part
