@@ -1,7 +1,10 @@
-"""Every chapter runs to its end in Chromium, with nothing from outside the site."""
+"""Every chapter runs to its end in Chromium, with nothing from outside the site.
+
+Starting Python takes longer than most chapters, so they share a kernel, whose
+variables are cleared for each.
+"""
 
 import json
-from contextlib import contextmanager
 
 import pytest
 
@@ -11,63 +14,66 @@ from tools.tangle import chapters
 
 PATIENCE = 600_000  # ms: a limit on hanging, not a measure of speed
 PANEL = "window.jupyterapp?.shell.currentWidget"
+IDLE = f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'"
+LOAD = f"""async (name) => {{
+    const panel = {PANEL};
+    const code = "get_ipython().reset(new_session=False)";
+    await panel.sessionContext.session.kernel.requestExecute({{code}}).done;
+    const file = await jupyterapp.serviceManager.contents.get(name, {{content: true}});
+    panel.model.fromJSON(file.content);
+}}"""
 
 
 @pytest.fixture(scope="module")
-def chromium():
+def lab():
+    """JupyterLite, reached by a chapter's button, and the faults that it has had."""
     if not (SITE / "lite" / "static" / "pyodide").is_dir():
         pytest.skip("needs `python course.py lite --pyodide FOLDER`")
-    with browser.chromium() as program:
-        yield program
-
-
-@contextmanager
-def opened(chromium, stem):
-    """A chapter's notebook, reached by the button on its page."""
-    name = f"chapters/{stem}.html"
+    name = "chapters/01-trees.html"
     with (
+        browser.chromium() as chromium,
         browser.serve(SITE) as base,
         browser.visit(chromium, base, name, "desktop") as (page, faults),
     ):
         page.set_default_timeout(PATIENCE)
         page.get_by_role("link", name="Run in the browser").click()
-        ready = f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'"
-        page.wait_for_function(ready, polling=500)
+        page.wait_for_function(IDLE, polling=500)
+        assert page.evaluate(f"{PANEL}.context.path") == "01-trees.ipynb"
+        page.evaluate(f"{PANEL}.context.save = async () => {{}}")  # keep it as it is
         yield page, faults
 
 
-@pytest.mark.parametrize("chapter", chapters(), ids=lambda chapter: chapter.path.stem)
-def test_the_chapter_runs_in_the_browser(chromium, chapter):
-    with opened(chromium, chapter.path.stem) as (page, faults):
-        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-        cells = page.evaluate(f"{PANEL}.model.toJSON().cells")
-        code = [c for c in cells if c["cell_type"] == "code" and c["source"]]
-        outputs = [output for cell in code for output in cell["outputs"]]
-        assert not [
-            o
-            for o in outputs
-            if o["output_type"] == "error" or o.get("name") == "stderr"
-        ]
-        assert [cell["execution_count"] for cell in code] == [*range(1, len(code) + 1)]
-        if "corpus_or_toy(" in chapter.path.read_text("utf-8"):
-            assert "toy corpus" in cells[1]["source"]
-            assert "wta-notice" in json.dumps(outputs)
+def move_a_slider(page, cells):
+    place = next(i for i, cell in enumerate(cells) if "widget-view" in json.dumps(cell))
+    page.evaluate(f"{PANEL}.content.scrollToItem({place})")  # it is drawn once in view
+    box = page.locator(".widget-vbox:has([role=slider])").first
+    slider = box.get_by_role("slider")
+    before = box.locator("img").get_attribute("src", timeout=60_000)
+    at_start = float(slider.get_attribute("aria-valuenow")) == 0
+    slider.press("ArrowRight" if at_start else "ArrowLeft")
+    page.wait_for_function(
+        "([box, src]) => (box.querySelector('img')?.src ?? src) !== src",
+        arg=[box.element_handle(), before],
+        timeout=60_000,
+    )
 
-        # JupyterLab draws only the cells that are in view.
-        place = next(i for i, c in enumerate(cells) if "widget-view" in json.dumps(c))
-        page.evaluate(f"{PANEL}.content.scrollToItem({place})")
-        box = page.locator(".widget-vbox:has([role=slider])").first
-        shown = box.locator("img")
-        for key in ("Home", "End"):
-            box.get_by_role("slider").press(key)
-            page.wait_for_function(
-                f"{PANEL}.sessionContext.session.kernel.status === 'idle'"
-            )
-        before = shown.get_attribute("src")
-        box.get_by_role("slider").press("ArrowLeft")
-        page.wait_for_function(
-            "([box, src]) => (box.querySelector('img')?.src ?? src) !== src",
-            arg=[box.element_handle(), before],
-            timeout=60_000,
-        )
-        assert faults == []
+
+@pytest.mark.xdist_group("lite")
+@pytest.mark.parametrize("chapter", chapters(), ids=lambda chapter: chapter.path.stem)
+def test_the_chapter_runs_in_the_browser(lab, chapter):
+    page, faults = lab
+    button = f'href="../lite/lab/index.html?path={chapter.path.name}"'
+    assert button in (SITE / f"chapters/{chapter.path.stem}.html").read_text("utf-8")
+    page.evaluate(LOAD, chapter.path.name)
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    cells = page.evaluate(f"{PANEL}.model.toJSON().cells")
+    code = [cell for cell in cells if cell["cell_type"] == "code" and cell["source"]]
+    outputs = [output for cell in code for output in cell["outputs"]]
+    assert not [o for o in outputs if "ename" in o or o.get("name") == "stderr"]
+    counts = [cell["execution_count"] for cell in code]
+    assert counts == [*range(counts[0], counts[0] + len(code))]
+    if "corpus_or_toy(" in chapter.path.read_text("utf-8"):
+        assert "toy corpus" in cells[1]["source"]
+        assert "wta-notice" in json.dumps(outputs)
+    move_a_slider(page, cells)
+    assert faults == []
