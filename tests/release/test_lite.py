@@ -39,7 +39,6 @@ def lab():
         page.get_by_role("link", name="Run in the browser").click()
         page.wait_for_function(IDLE, polling=500)
         assert page.evaluate(f"{PANEL}.context.path") == "01-trees.ipynb"
-        page.evaluate(f"{PANEL}.context.save = async () => {{}}")  # keep it as it is
         yield page, faults
 
 
