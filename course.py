@@ -61,9 +61,10 @@ COMMANDS = {
         "download the treebanks now, or fail", "", ("tools.corpora",), False
     ),
     "test": Command(
-        "run the tests and every notebook; further arguments go to pytest",
+        "run the tests and every notebook; further arguments go to pytest, and "
+        "-m treebanks runs the slow tests on whole treebanks instead",
         "book test classroom",
-        (f"{PYTEST} {BY_FILE} --nbval-lax --nbval-current-env",),
+        (f"{PYTEST} {BY_FILE} --nbval-lax --nbval-current-env -m not(treebanks)",),
     ),
     "lab": Command(
         "open your own copies of the chapters in JupyterLab",

@@ -12,6 +12,13 @@ if hasattr(providers, "_get_local_constants"):
     providers._get_local_constants = lambda: providers._local_constants
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "corpus_dir" in getattr(item, "fixturenames", ()):
+            item.add_marker("treebanks")
+
+
 @pytest.fixture(scope="session")
 def corpus_dir():
     """The folder of real treebanks. Without it a test skips, which CI forbids."""

@@ -16,7 +16,8 @@ import re
 from copy import copy
 from pathlib import Path
 
-from bs4 import BeautifulSoup, NavigableString, Tag
+from bs4 import BeautifulSoup, Tag
+from bs4.element import NavigableString
 
 PIECES = ".sentence, div.math, table, .cell_input, .output, div.highlight"
 PREAMBLE = r"^\s*(Figure [\d.]+|\([\d.]+\))|\\begin\{(split|aligned)\}"

@@ -70,9 +70,9 @@ def make_slide(page: Page, title: str, picks: list[str], address: str) -> str:
                 places.append(f"#{section['id']}")
             if piece.find("img"):
                 pictures.append(copy(piece))
-                pictures[-1].attrs = {"class": "picture"} | (
-                    {"data-step": str(step)} if step else {}
-                )
+                pictures[-1]["class"] = "picture"
+                if step:
+                    pictures[-1]["data-step"] = str(step)
             else:
                 column.add(piece, step, first=piece is pieces[0])
     layout = ""
