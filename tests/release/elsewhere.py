@@ -19,6 +19,8 @@ class Elsewhere:
         self.scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
         ours = ("WTALIB_", "PYTHONPATH", "JUPYTER_", "PYTEST_", "VIRTUAL_ENV")
         self.env = {k: v for k, v in os.environ.items() if not k.startswith(ours)}
+        # Nothing is compiled on installing, so what is imported must be kept.
+        self.env.pop("PYTHONDONTWRITEBYTECODE", None)
         self.env |= {
             "JUPYTER_PATH": str(folder / "env" / "share" / "jupyter"),
             "WTALIB_DATA": str(folder / "no corpora"),
