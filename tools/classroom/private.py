@@ -35,7 +35,8 @@ def faults(path: Path, assignment: Assignment, timeout: int) -> Iterator[str]:
     notebook = nbformat.read(path, 4)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         try:
-            NotebookClient(notebook, timeout=timeout).execute(cwd=folder)
+            client = NotebookClient(notebook, timeout=timeout)
+            client.execute(cwd=folder, stderr=subprocess.DEVNULL)  # the kernel's log
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             yield COLOUR.sub("", str(error))
             return
